@@ -1,0 +1,51 @@
+"""Loads the checkout as ``qtectonics``, whatever its folder is called, and provides real QGIS and real data."""
+
+import importlib.util
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+_spec = importlib.util.spec_from_file_location(
+    "qtectonics", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
+)
+sys.modules["qtectonics"] = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sys.modules["qtectonics"])
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real test data."""
+    folder = os.environ.get("QTECTONICS_TEST_DATA")
+    if not folder:
+        pytest.skip("QTECTONICS_TEST_DATA is not set to the folder of real test data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def importable(tmp_path_factory):
+    """A folder to put on PYTHONPATH or QGIS_PLUGINPATH, so that another process finds ``qtectonics``."""
+    folder = tmp_path_factory.mktemp("importable")
+    (folder / "qtectonics").symlink_to(ROOT)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def qgis_app(tmp_path_factory):
+    """A real QGIS with a throwaway profile, Processing and the plugin's provider."""
+    import qgis_support
+
+    return qgis_support.start_qgis(tmp_path_factory.mktemp("profile"))
+
+
+@pytest.fixture
+def run(qgis_app):
+    """``run("strainrate", VELOCITY=...)`` runs an algorithm through Processing. See ``qgis_support.run``."""
+    import qgis_support
+
+    yield qgis_support.run
+    qgis_support.QgsProject.instance().clear()
