@@ -1,0 +1,22 @@
+"""The array type used in annotations, and small array helpers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def rms(values: Array) -> float:
+    """Root mean square of the finite values; NaN if there are none."""
+    finite = np.asarray(values, dtype=float)[np.isfinite(values)]
+    return float(np.sqrt(np.mean(finite**2))) if finite.size else float("nan")
+
+
+def robust_std(values: Array) -> float:
+    """Standard deviation of the finite values from their median absolute deviation, so outliers do not count."""
+    finite = np.asarray(values, dtype=float)[np.isfinite(values)]
+    return float(1.4826 * np.median(np.abs(finite - np.median(finite)))) if finite.size else float("nan")

@@ -1,0 +1,81 @@
+"""Spatially correlated noise: its model, its estimate from data, and random draws of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.optimize import nnls
+from scipy.spatial.distance import cdist, pdist
+
+from .arrays import Array
+from .errors import require
+
+_MAX_POINTS = 3000
+_MIN_POINTS = 30
+_BINS = 24
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """``sill * exp(-distance / length_km)``, plus ``nugget`` at zero distance. Variances are in the data's unit²."""
+
+    sill: float
+    length_km: float
+    nugget: float = 0.0
+
+    @property
+    def sigma(self) -> float:
+        return float(np.sqrt(self.sill + self.nugget))
+
+    def between(self, first: Array, second: Array) -> Array:
+        """The correlated part, between two sets of positions in km shaped (n, 2) or (n, 3)."""
+        return self.sill * np.exp(-cdist(first, second) / self.length_km)
+
+    def matrix(self, positions: Array) -> Array:
+        """The covariance matrix at positions in km."""
+        matrix = self.between(positions, positions)
+        matrix[np.diag_indices_from(matrix)] += self.nugget
+        return matrix
+
+    def field(self, shape: tuple[int, int], pixel_km: tuple[float, float], rng: np.random.Generator) -> Array:
+        """One draw on a grid whose pixels have the given width and height, by circulant embedding."""
+        sizes = [
+            fft.next_fast_len(count + min(2 * count, int(5 * self.length_km / step) + 1))
+            for count, step in zip(shape, pixel_km[::-1])
+        ]
+        down, across = (step * fft.fftfreq(size, 1 / size) for size, step in zip(sizes, pixel_km[::-1]))
+        power = fft.rfft2(self.sill * np.exp(-np.hypot(down[:, None], across) / self.length_km)).real
+        spectrum = np.sqrt(np.maximum(power, 0) + self.nugget) * fft.rfft2(rng.standard_normal(sizes))
+        return fft.irfft2(spectrum, sizes)[: shape[0], : shape[1]]
+
+
+def semivariogram(positions: Array, values: Array, max_km: float | None = None, seed: int = 0) -> tuple[Array, Array]:
+    """Distances (km) and half the mean squared difference at each, from a sample of the finite values.
+
+    Uses the estimator of Cressie and Hawkins (1980), which local deformation and unwrapping errors barely move.
+    """
+    usable = np.flatnonzero(np.isfinite(values))
+    require(usable.size >= _MIN_POINTS, f"Only {usable.size} values are left to estimate the noise from.")
+    chosen = np.random.default_rng(seed).permutation(usable)[:_MAX_POINTS]
+    distance, difference = pdist(positions[chosen]), pdist(values[chosen, None])
+    bins = (np.sqrt(distance / (max_km or distance.max() / 2)) * _BINS).astype(int)  # narrower at short distances
+    count, distances, roots = (np.bincount(bins, w, _BINS)[:_BINS] for w in (None, distance, np.sqrt(difference)))
+    filled = count >= 10
+    require(filled.sum() >= 3, "The values are too few or too far apart to estimate the noise from.")
+    count = count[filled]
+    return distances[filled] / count, (roots[filled] / count) ** 4 / (2 * (0.457 + 0.494 / count))
+
+
+def fit_covariance(distance_km: Array, semivariance: Array) -> Covariance:
+    """The model whose semivariogram fits best in relative terms."""
+    if not np.any(semivariance > 0):
+        return Covariance(0.0, float(distance_km[-1]))
+    weight = 1 / np.maximum(semivariance, 0.05 * semivariance.max())
+    fits = []
+    for length in np.geomspace(max(distance_km[0], distance_km[-1] / 1000), distance_km[-1], 60):
+        design = np.column_stack([1 - np.exp(-distance_km / length), np.ones_like(distance_km)])
+        (sill, nugget), misfit = nnls(design * weight[:, None], semivariance * weight)
+        fits.append((misfit, float(sill), float(length), float(nugget)))
+    return Covariance(*min(fits)[1:])

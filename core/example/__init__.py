@@ -1,0 +1,1 @@
+"""Small synthetic inputs for each workflow, written as the files that users would bring."""

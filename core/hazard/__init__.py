@@ -1,0 +1,1 @@
+"""Magnitudes, moment rates, recurrence and catalogues."""

@@ -1,0 +1,103 @@
+"""Raster access through the GDAL bindings that QGIS ships.
+
+``gdal.UseExceptions`` is global and would change other plugins, so failures are caught in either mode.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, osr
+
+from ..arrays import Array
+from ..grid import Grid, Window
+from .rasters import Header
+
+_EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
+
+
+@contextmanager
+def _failures_raised() -> Iterator[None]:
+    failures: list[str] = []
+    gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(failures[0] if failures else str(error)) from error
+    finally:
+        gdal.PopErrorHandler()
+    if failures:
+        raise OSError(failures[0])
+
+
+def _checked(result: Any) -> Any:
+    if result is None:
+        raise RuntimeError("GDAL cannot open it")
+    return result
+
+
+def read_header(path: str) -> Header:
+    with _failures_raised():
+        dataset = _checked(gdal.Open(path))
+        bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
+        return Header(
+            dataset.GetGeoTransform(),
+            dataset.RasterXSize,
+            dataset.RasterYSize,
+            dataset.GetProjection(),
+            [band.GetDescription() for band in bands],
+            dataset.GetMetadata(),
+            [band.GetNoDataValue() for band in bands],
+            [band.GetScale() or 1.0 for band in bands],
+            [band.GetOffset() or 0.0 for band in bands],
+        )
+
+
+def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
+    with _failures_raised():
+        dataset = _checked(gdal.Open(path))
+        single = dataset.GetRasterBand(indexes[0] + 1).DataType in _EXACT_IN_FLOAT32
+        content = dataset.ReadRaster(
+            window.column,
+            window.row,
+            window.width,
+            window.height,
+            buf_type=gdal.GDT_Float32 if single else gdal.GDT_Float64,
+            band_list=[index + 1 for index in indexes],
+        )
+        values = np.frombuffer(_checked(content), dtype=np.float32 if single else np.float64)
+    return (values if values.flags.writeable else values.copy()).reshape(len(indexes), *window.shape)
+
+
+class Writer:
+    """A new float32 GeoTIFF."""
+
+    def __init__(
+        self, path: str, grid: Grid, bands: Sequence[str], metadata: Mapping[str, str], options: Mapping[str, str]
+    ) -> None:
+        with _failures_raised():
+            settings = [f"{key}={value}" for key, value in options.items()]
+            driver = gdal.GetDriverByName("GTiff")
+            self._file = _checked(driver.Create(path, grid.width, grid.height, len(bands), gdal.GDT_Float32, settings))
+            self._file.SetGeoTransform((grid.west, grid.dx, 0, grid.north, 0, -grid.dy))
+            if grid.crs:
+                reference = osr.SpatialReference()
+                reference.SetFromUserInput(grid.crs)
+                self._file.SetSpatialRef(reference)
+            self._file.SetMetadata(dict(metadata))
+            for number, name in enumerate(bands, 1):
+                self._file.GetRasterBand(number).SetDescription(name)
+                self._file.GetRasterBand(number).SetNoDataValue(float("nan"))
+
+    def write(self, window: Window, values: Array) -> None:
+        with _failures_raised():
+            content = np.ascontiguousarray(values).data.cast("B")
+            self._file.WriteRaster(window.column, window.row, window.width, window.height, content)
+            self._file.FlushCache()  # otherwise GDAL keeps written blocks, up to 5% of the machine's memory
+
+    def close(self) -> None:
+        with _failures_raised():
+            self._file = None

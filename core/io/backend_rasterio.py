@@ -1,0 +1,80 @@
+"""Raster access through rasterio, for use outside QGIS."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import rasterio
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from ..arrays import Array
+from ..grid import Grid, Window
+from .rasters import Header
+
+warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves
+
+
+@contextmanager
+def _failures_raised() -> Iterator[None]:
+    try:
+        yield
+    except RasterioError as error:
+        raise OSError(str(error.__cause__ or error)) from error
+
+
+def _ranges(window: Window) -> tuple[tuple[int, int], tuple[int, int]]:
+    return (window.row, window.row + window.height), (window.column, window.column + window.width)
+
+
+def read_header(path: str) -> Header:
+    with _failures_raised(), rasterio.open(path) as dataset:
+        return Header(
+            dataset.transform.to_gdal(),
+            dataset.width,
+            dataset.height,
+            dataset.crs.to_wkt() if dataset.crs else "",
+            [description or "" for description in dataset.descriptions],
+            dataset.tags(),
+            dataset.nodatavals,
+            dataset.scales,
+            dataset.offsets,
+        )
+
+
+def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
+    with _failures_raised(), rasterio.open(path) as dataset:
+        return dataset.read([index + 1 for index in indexes], window=_ranges(window))
+
+
+class Writer:
+    """A new float32 GeoTIFF."""
+
+    def __init__(
+        self, path: str, grid: Grid, bands: Sequence[str], metadata: Mapping[str, str], options: Mapping[str, str]
+    ) -> None:
+        with _failures_raised():
+            self._file = rasterio.open(
+                path,
+                "w",
+                driver="GTiff",
+                width=grid.width,
+                height=grid.height,
+                count=len(bands),
+                dtype="float32",
+                nodata=float("nan"),
+                crs=grid.crs or None,
+                transform=rasterio.Affine(grid.dx, 0, grid.west, 0, -grid.dy, grid.north),
+                **{key.lower(): int(value) if value.isdigit() else value for key, value in options.items()},
+            )
+            self._file.update_tags(**metadata)
+            self._file.descriptions = tuple(bands)
+
+    def write(self, window: Window, values: Array) -> None:
+        with _failures_raised(), rasterio.Env(GDAL_CACHEMAX=64_000_000):  # it has no flush: bound the cache instead
+            self._file.write(values, window=_ranges(window))
+
+    def close(self) -> None:
+        with _failures_raised():
+            self._file.close()

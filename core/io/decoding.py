@@ -1,0 +1,78 @@
+"""Lines of text from a file, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from os import PathLike
+from pathlib import Path
+from typing import Union
+
+from ..errors import InputError, require
+from ..progress import SILENT, Progress
+
+FilePath = Union[str, "PathLike[str]"]
+MAX_TEXT_BYTES = 500_000_000
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a table-sized file."""
+    path = Path(path)
+    try:
+        size = path.stat().st_size
+        require(size > 0, f"{path.name} is empty.")
+        require(
+            size <= MAX_TEXT_BYTES, f"{path.name} has {size / 1e6:,.0f} MB; tables may have up to 500 MB. Split it."
+        )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+
+
+def read_lines(path: FilePath, progress: Progress = SILENT) -> list[str]:
+    """The file's lines, without their endings."""
+    return decode_lines(read_bytes(path), Path(path).name, progress)
+
+
+def decode_lines(content: bytes, name: str, progress: Progress = SILENT) -> list[str]:
+    """Decode by the byte-order mark, else as UTF-8, else in the likeliest legacy code page, with a warning."""
+    encoding = _unicode_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        require(encoding == "utf-8", f"{name} is damaged: it is not valid {encoding} ({error.reason}).")
+        encoding = _legacy_encoding(content)
+        text = content.decode(encoding, errors="replace")
+        progress.warn(f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8.")
+    require("\0" not in text.rstrip("\0"), f"{name} is a binary file, not text.")
+    return re.split(r"\r*\n|\r", text.rstrip("\0\x1a").lstrip("\ufeff"))
+
+
+def _unicode_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 3 and start[1 - offset :: 2].count(0) < len(start) / 20:
+            return encoding
+    return "utf-8"
+
+
+def _legacy_encoding(content: bytes) -> str:
+    """Chinese comes in pairs of high bytes, Cyrillic in whole words of them, and Western accents singly."""
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    if sum(len(run) == 1 for run in runs) >= len(runs) / 2:
+        return "cp1252"
+    try:
+        content.decode("gbk")
+    except UnicodeDecodeError:
+        return "cp1251"
+    return "gbk"

@@ -1,0 +1,204 @@
+"""GNSS velocity files: telling their layouts and units apart."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError, require
+from ..progress import SILENT, Progress
+from ..table import Table, name_key, parse_number
+from ..velocity.gnss import Stations
+from ..velocity.gnss_import import import_stations
+from .decoding import FilePath
+from .text import read_table
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns by position; "-" is one that is not used. The last ``optional`` may be absent, and ``extra`` follow."""
+
+    title: str
+    roles: str
+    unit: str = "auto"
+    optional: int = 0
+    extra: int = 0
+
+    def columns(self, table: Table) -> dict[str, str]:
+        return {role: name for role, name in zip(self.roles.split(), table.names) if role != "-"}
+
+
+LAYOUTS = {
+    "psvelo": Layout("GMT psvelo", "lon lat ve vn se sn corr site", optional=2),
+    "globk": Layout("GLOBK", "lon lat ve vn - - se sn corr vu - su site", "mm"),
+    "pbo": Layout("PBO", "site - - - - - - lat lon" + " -" * 10 + " vn ve vu sn se su corr - - - -", "m"),
+    "midas": Layout("MIDAS", "site" + " -" * 7 + " ve vn vu se sn su" + " -" * 10 + " lat lon -", "m"),
+    "strain2d": Layout("Strain_2D", "lon lat ve vn vu se sn su site", optional=1),
+    "visr": Layout("VISR", "site lon lat ve se vn sn corr", extra=4),
+    "straintool": Layout("StrainTool", "site lon lat ve vn se sn corr -"),
+}
+
+
+def _component(letter: str, *words: str) -> tuple[list[str], list[str]]:
+    """The spellings of one component's velocity, and of its uncertainty."""
+    names = [*letter.split(), *words]
+    velocity = [form.format(n) for form in ("v{}", "{}vel", "vel{}", "{}velocity", "velocity{}") for n in names]
+    velocity += [form.format(n) for form in ("{}rate", "rate{}", "d{}dt", "{}v", "{}") for n in names]
+    marks = ("s", "sig", "sigma", "sd", "std", "err", "error", "unc", "uncertainty", "σ", "e", "d")
+    forms = [form.replace("@", mark) for mark in marks for form in ("@{}", "@v{}", "{}@", "v{}@", "{}vel@", "@{}vel")]
+    return velocity, [form.format(n) for form in [*forms, "s{}d"] for n in names if form not in ("d{}", "e{}", "{}e")]
+
+
+_NAMES: dict[str, list[str]] = {
+    "lon": ["lon", "longitude", "long", "lng", "refelong", "londeg", "longitudedeg", "lone", "经度", "x"],
+    "lat": ["lat", "latitude", "refnlat", "latdeg", "latitudedeg", "latn", "纬度", "y"],
+    "site": ["site", "dot", "station", "sta", "stat", "code", "name", "sitename", "stationname", "siteid"]
+    + ["stationid", "sitecode", "stationcode", "id", "站名", "测站"],
+    "corr": ["corr", "correlation", "rho", "corren", "coren", "cor", "rne", "ren", "rhoen", "cen", "cne", "sne"],
+}
+_NAMES["ve"], _NAMES["se"] = _component("e", "east", "ew", "eastward")
+_NAMES["vn"], _NAMES["sn"] = _component("n", "north", "ns", "northward")
+_NAMES["vu"], _NAMES["su"] = _component("u z", "up", "vertical", "vert", "ud")
+for _role, _more in {"ve": "vx", "vn": "vy", "se": "sx", "sn": "sy"}.items():
+    _NAMES[_role].append(_more)
+_NAMES["vu"].remove("z")  # a bare z is a height
+_UNIT_SUFFIX = re.compile(r"[\s_(\[]+(mm|cm|m)(?:[\s_/.]*(?:per)?[\s_]*(?:yr|year|y|a)(?:\^?-1)?)?[)\]]?$", re.I)
+
+
+def read_gnss(
+    path: FilePath, layout: str = "auto", unit: str = "auto", merge: bool = True, progress: Progress = SILENT
+) -> Stations:
+    """Stations in mm/yr. ``layout`` is "auto", "header" or a key of ``LAYOUTS``; ``unit`` is auto, mm, cm or m."""
+    table = read_table(path, progress)
+    _refuse_old_midas(table)
+    if layout == "auto":
+        layout = "header" if _has_named_columns(table) else _detect_layout(table)
+    if layout == "header":
+        title, columns, fixed_unit = "a table with a header", _named_columns(table), "auto"
+        missing = [role for role in ("lon", "lat", "ve", "vn") if role not in columns]
+        require(not missing, f"{table.source}: no column is named {' or '.join(missing)}. {_rename_advice(table)}")
+    else:
+        title, columns, fixed_unit = LAYOUTS[layout].title, LAYOUTS[layout].columns(table), LAYOUTS[layout].unit
+        problem = _misfit(table, LAYOUTS[layout], strict=False)
+        require(not problem, f"{table.source} is not in the {title} layout: {problem}.")
+    if unit == "auto":
+        unit = _stated_unit(table, columns) or (fixed_unit if fixed_unit != "auto" else _unit_by_size(table, columns))
+    used = ", ".join(f"{role} = {name}" for role, name in columns.items())
+    progress.info(f"{table.source} was read as {title}, in {unit}/yr. Columns: {used}.")
+    lonlat = table.numbers(columns["lon"], required=True), table.numbers(columns["lat"], required=True)
+    return import_stations(table, columns, lonlat, unit, merge, progress)
+
+
+def _refuse_old_midas(table: Table) -> None:
+    is_midas = len(table.names) > 1 and table.text(table.names[1])[0].upper().startswith("MIDAS")
+    require(
+        not is_midas or len(table.names) >= 26,
+        f"{table.source} is an old MIDAS file, without station positions (latitude and longitude, columns 25 and 26). "
+        "Download a current one, which has the coordinates.",
+    )
+
+
+def _named_columns(table: Table) -> dict[str, str]:
+    keys = {name_key(_UNIT_SUFFIX.sub("", name)): name for name in reversed(table.names)}
+    columns: dict[str, str] = {}
+    for role, spellings in _NAMES.items():
+        found = [keys[key] for key in spellings if key in keys and keys[key] not in columns.values()]
+        if found:
+            columns[role] = found[0]
+    return columns
+
+
+def _has_named_columns(table: Table) -> bool:
+    """Whether the header names what is needed. One that names only some columns must not be read by position."""
+    columns = _named_columns(table) if table.has_header else {}
+    if {"lon", "lat", "ve", "vn"} <= set(columns):
+        return True
+    header_is_comment = not table.has_header or table.preamble[-1].lstrip()[:1] in "#*%"
+    require(header_is_comment, f"{table.source}: its header does not name the columns. {_rename_advice(table)}")
+    return False
+
+
+def _rename_advice(table: Table) -> str:
+    return (
+        f"It has: {', '.join(table.names)}. Rename them to lon, lat, ve, vn, se, sn (and vu, su, corr, site), choose "
+        "the format, or load the file as a point layer and use 'GNSS velocities from a point layer'."
+    )
+
+
+def _detect_layout(table: Table) -> str:
+    problems = {key: _misfit(table, layout, strict=True) for key, layout in LAYOUTS.items()}
+    fitting = [key for key, problem in problems.items() if not problem]
+    if len(fitting) > 1:
+        options = " and ".join(f"{LAYOUTS[key].title} ({LAYOUTS[key].roles})" for key in fitting)
+        raise InputError(f"{table.source} fits more than one layout: {options}. Choose the format.")
+    near = [f" As {LAYOUTS[k].title}: {text}." for k, text in problems.items() if text and "columns" not in text]
+    require(
+        fitting,
+        f"{table.source} has {len(table.names)} columns in no known GNSS layout.{''.join(near)} Choose the format, or "
+        "add a header line that names them: lon lat ve vn se sn (and vu, su, corr, site).",
+    )
+    return fitting[0]
+
+
+def _misfit(table: Table, layout: Layout, strict: bool) -> str:
+    """Why the table is not in this layout, or "". ``strict`` also judges whether the values are plausible."""
+    expected, count = len(layout.roles.split()), len(table.names)
+    columns = layout.columns(table)
+    trailing_text = count > expected and layout.roles.endswith("site") and _is_text(table, columns["site"])
+    if count < expected - layout.optional or (strict and count > expected + layout.extra and not trailing_text):
+        return f"it has {count} columns, not {expected}"
+    try:
+        values = {role: table.numbers(name) for role, name in columns.items() if role != "site"}
+    except InputError as error:
+        return str(error).removeprefix(f"{table.source}, ").rstrip(".")
+    if not strict:
+        return ""
+    if "site" in columns and not _could_be_names(table, columns["site"]):
+        return "its site names are measurements"
+    if np.mean(np.abs(values["lat"]) > 90) > 0.5:
+        return "its latitudes exceed 90"
+    if any(np.mean(values[role] < 0) > 0.1 for role in ("se", "sn")):
+        return "its uncertainties are negative"
+    if "corr" in values and np.mean(np.abs(values["corr"]) > 1) > 0.02:
+        return "its correlations exceed 1"
+    if np.all(values["se"] == 0) != np.all(values["sn"] == 0):
+        return "one component has no uncertainties"
+    return ""
+
+
+def _is_text(table: Table, name: str) -> bool:
+    return any(parse_number(cell) is None for cell in table.columns[name])
+
+
+def _could_be_names(table: Table, name: str) -> bool:
+    """Names may be whole numbers, but not fractions. Whole numbers that mostly repeat are not names either."""
+    if _is_text(table, name):
+        return True
+    values = table.numbers(name)
+    return bool(np.all(np.isnan(values) | (values == np.round(values)))) and len(set(values)) > len(values) / 2
+
+
+def _stated_unit(table: Table, columns: Mapping[str, str]) -> str:
+    """The unit in the column names, or else the only velocity unit that the lines above the table mention."""
+    names = [columns[role] for role in ("ve", "vn", "vu", "se", "sn", "su") if role in columns]
+    units = {match.group(1).lower() for match in map(_UNIT_SUFFIX.search, names) if match}
+    require(len(units) < 2, f"{table.source} mixes units ({', '.join(sorted(units))}). Convert it to one.")
+    pattern = r"\b(mm|cm|m)(?:et(?:er|re)s)? ?(?:/|per) ?(?:yr|year|y|a)\b"
+    units = units or set(re.findall(pattern, " ".join(table.preamble).lower()))
+    return units.pop() if len(units) == 1 else ""
+
+
+def _unit_by_size(table: Table, columns: Mapping[str, str]) -> str:
+    """No plate moves 0.3 m/yr, and no GNSS velocity is good to 0.01 mm/yr."""
+    speed = np.nanpercentile(np.hypot(table.numbers(columns["ve"]), table.numbers(columns["vn"])), 90)
+    sigma = np.median(np.abs(table.optional_numbers(columns["se"], default=0))) if "se" in columns else 0
+    if speed > 0.3 or sigma >= 0.03:
+        return "mm"
+    require(
+        0 < sigma < 0.01 or (sigma == 0 and speed < 0.1),
+        f"{table.source}: its velocities (up to {speed:.2g}) could be in mm/yr or m/yr. Choose the unit.",
+    )
+    return "m"

@@ -1,0 +1,198 @@
+"""The one reader of tables: delimited text, columns of spaces and Excel workbooks."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import InputError, optional_library, require
+from ..progress import SILENT, Progress
+from ..table import Table, parse_number, plain
+from .decoding import FilePath, decode_lines, read_bytes
+
+MAX_COLUMNS = 2000
+SEPARATORS = ("\t", ";", "|", ",", " ")  # in order of preference; " " is any run of white space
+_COMMENT = re.compile(r'\s*"?(#(?!N/A)|%|\*|!|//)+')
+_RULE = re.compile(r'[\s\-=_*,;|+"]*')  # a blank row, or one that only underlines
+_DATE = re.compile(r"-?\d{1,4}([-/.:])\d{1,2}\1\d{1,4}([T ][\d:.,]+ ?(Z|UTC|[AP]M|[+-][\d:]+)?|[.,]\d+)?")
+_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]](?!\S))?)')
+_SAMPLE_LINES = 300
+
+
+class _Row(NamedTuple):
+    number: int
+    text: str
+    cells: list[str]
+
+
+def read_table(path: FilePath, progress: Progress = SILENT) -> Table:
+    """Read a table, finding its encoding, separator and header, and passing over titles, comments and blank rows."""
+    return parse_table(read_text(path, progress), Path(path).name, progress)
+
+
+def read_text(path: FilePath, progress: Progress = SILENT) -> list[str]:
+    """Lines of a text file, or the rows of a workbook's first sheet with tabs between the cells."""
+    content, name = read_bytes(path), Path(path).name
+    require(not content.startswith(b"\xd0\xcf\x11\xe0"), f"{name} is an old Excel workbook. Save it as .xlsx or CSV.")
+    if content.startswith(b"PK\x03\x04"):
+        return _workbook_lines(content, name, progress)
+    return decode_lines(content, name, progress)
+
+
+def parse_table(lines: Sequence[str], source: str, progress: Progress = SILENT, first_line: int = 1) -> Table:
+    """The table in ``lines``. ``first_line`` is the number of the first in its file, for messages."""
+    filled = [(number, line) for number, line in enumerate(lines, first_line) if not _RULE.fullmatch(line)]
+    body = [(number, line) for number, line in filled if not _COMMENT.match(line)]
+    require(body, f"{source} has no rows of data.")
+    separator = _find_separator([line for _, line in body[:: max(1, len(body) // _SAMPLE_LINES)]])
+    rows = _data_rows([_Row(number, line, split(line, separator)) for number, line in body], source, progress)
+    above = [line for number, line in filled if number < rows[0].number]
+    width = _usual([_filled_width(row.cells) for row in rows[:_SAMPLE_LINES]])
+    require(width <= MAX_COLUMNS, f"{source} has {width:,} columns; tables may have up to {MAX_COLUMNS:,}.")
+    header = _find_header(above, separator, width)
+    rows = [row for row in rows if row.cells != header]
+    _check_widths(rows, header, separator, source)
+    names = _unique(header or [""] * min(max(_filled_width(row.cells) for row in rows), MAX_COLUMNS))
+    columns = {name: [row.cells[i] if i < len(row.cells) else "" for row in rows] for i, name in enumerate(names)}
+    return Table(columns, source, [f"line {row.number}" for row in rows], bool(header), above)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The trimmed cells of one line. In columns of spaces, a bracketed unit stays with the name before it."""
+    if separator == " ":
+        if '"' in line or "(" in line or "[" in line:
+            return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
+        return line.split()
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return [cell.strip() for cell in line.split(separator)]
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip().removeprefix('="').removesuffix('"') if cell[:2] == '="' else cell.strip() for cell in cells]
+
+
+def _is_value(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and (parse_number(cell) is not None or bool(_DATE.fullmatch(plain(cell))))
+
+
+def _value_count(cells: Sequence[str]) -> int:
+    return sum(map(_is_value, cells))
+
+
+def _filled_width(cells: Sequence[str]) -> int:
+    return next((index + 1 for index in reversed(range(len(cells))) if cells[index]), 0)
+
+
+def _usual(counts: Sequence[int]) -> int:
+    return max(Counter(counts).items(), key=lambda item: (item[1], item[0]))[0]
+
+
+def _find_separator(lines: Sequence[str]) -> str:
+    """The separator that leaves the largest share of all digits in cells that are clean numbers or dates."""
+
+    def digits(text: str) -> int:
+        return sum(map(str.isdigit, text))
+
+    def score(separator: str) -> tuple[float, bool]:
+        rows = [split(line, separator) for line in lines]
+        clean = sum(digits(cell) for row in rows for cell in row if _is_value(cell))
+        splits = sum(len(row) > 1 for row in rows) > len(rows) / 2
+        # Spaces also cut numbers out of place names, so they must win clearly.
+        return (clean * (0.9 if separator == " " else 1.0) if splits or separator == " " else -1), splits
+
+    if all(len(line.split()) == 1 and "," not in line for line in lines) and score(";")[0] <= 0 >= score("|")[0]:
+        return " "
+    best = max(SEPARATORS, key=score)
+    if best == "\t" and _tabs_are_padding(lines):
+        return " "
+    return best
+
+
+def _tabs_are_padding(lines: Sequence[str]) -> bool:
+    """Whether tabs only align the columns: their number varies from row to row, and that of the values does not."""
+    rows = [line for line in lines if _value_count(line.split())]
+    widths = {_filled_width(split(line, "\t")) for line in rows}
+    return len({len(line.split()) for line in rows}) == 1 and (len(widths) > 1 or all(r[0] == "\t" for r in rows))
+
+
+def _data_rows(rows: list[_Row], source: str, progress: Progress) -> list[_Row]:
+    """The rows from the first that looks like most of them. Titles come before it, and notes may follow the last."""
+    counts = [count for row in rows[:: max(1, len(rows) // _SAMPLE_LINES)] if (count := _value_count(row.cells))]
+    require(counts, f"{source} has no rows with numbers in them.")
+    values = _usual(counts)
+    sample = [row.cells for row in rows[-_SAMPLE_LINES:] if _value_count(row.cells) == values] or [rows[-1].cells]
+    width = _usual([len(cells) for cells in sample])
+
+    def is_data(row: _Row) -> bool:
+        count = _value_count(row.cells)
+        return count > values / 2 or (count >= min(2, values) and len(row.cells) == width)
+
+    first = next(index for index, row in enumerate(rows) if is_data(row))
+    end = len(rows)
+    while not _value_count(rows[end - 1].cells) or (_filled_width(rows[end - 1].cells) == 1 < values):
+        end -= 1
+        progress.warn(f"{source}, line {rows[end].number}: '{rows[end].text.strip()[:60]}' was taken as a note.")
+    return rows[first:end]
+
+
+def _find_header(above: Sequence[str], separator: str, width: int) -> list[str]:
+    """Of the lines above the data, the one with the most distinct names that fits the rows; [] if none does."""
+    best: list[str] = []
+    for line in above[-20:]:
+        marker = _COMMENT.match(line)
+        quote = '"' if marker and '"' in marker.group() else ""
+        cells = split(quote + line[marker.end() :] if marker else line, separator)
+        cells = cells[: _filled_width(cells)]
+        fits = len(cells) == width if separator == " " else len(cells) >= width
+        named = len(set(cells) - {""})
+        if fits and named > len(cells) / 2 and _value_count(cells) < named / 2 and named >= len(set(best) - {""}):
+            best = cells
+    return best
+
+
+def _check_widths(rows: Sequence[_Row], header: Sequence[str], separator: str, source: str) -> None:
+    """A row with a cell too many or too few would put values under the wrong names."""
+    usual = _usual([len(row.cells) for row in rows])
+    odd = [row for row in rows if len(row.cells) != usual]
+    values = _value_count(next(row.cells for row in rows if len(row.cells) == usual))
+    for row in odd:
+        if separator == " ":  # a name at the end may be left out, or have spaces in it
+            fits = _value_count(row.cells[:usual]) == values and not _value_count(row.cells[usual : usual + 1])
+        else:
+            fits = _filled_width(row.cells) <= (len(header) or usual) and len(row.cells) > 1
+        if not fits:
+            raise InputError(
+                f"{source}, line {row.number}: it has {len(row.cells)} columns where other rows have {usual}: "
+                f"'{row.text.strip()[:80]}'. Complete the row, or start it with # to leave it out."
+            )
+
+
+def _unique(header: Sequence[str]) -> list[str]:
+    names: list[str] = []
+    for position, name in enumerate(header, 1):
+        names.append(f"{name}_{position}" if name in names else name or str(position))
+    return names
+
+
+def _workbook_lines(content: bytes, name: str, progress: Progress) -> list[str]:
+    openpyxl = optional_library("openpyxl", "Reading an Excel workbook (or save it as CSV)")
+    try:
+        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError) as error:
+        raise InputError(f"{name} is a ZIP archive but not an Excel workbook. Unpack it, or save it as CSV.") from error
+    for sheet in workbook.worksheets:
+        lines = ["\t".join(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True)]
+        if any(_value_count(line.split("\t")) for line in lines):
+            if len(workbook.worksheets) > 1:
+                progress.warn(f"{name} has several sheets; '{sheet.title}', the first with numbers, was read.")
+            return lines
+    raise InputError(f"{name} has no sheet with numbers in it.")
+
+
+def _cell_text(value: object) -> str:
+    text = "" if value is None else " ".join(str(value).split())
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text

@@ -1,0 +1,1 @@
+"""Fault traces, offset markers, scarps and offset statistics."""

@@ -1,0 +1,1 @@
+"""Faults, Green's functions, sampling and slip inversion."""

@@ -1,0 +1,1 @@
+"""Strain rates from velocity fields and from GNSS."""

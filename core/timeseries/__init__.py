@@ -1,0 +1,1 @@
+"""Interferogram corrections and network inversion."""

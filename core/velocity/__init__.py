@@ -1,0 +1,1 @@
+"""GNSS, line-of-sight frames, stitching, decomposition and profiles."""
