@@ -1,0 +1,1 @@
+"""Between QGIS and the core: layers to arrays and back, styles and reports."""

@@ -1,0 +1,81 @@
+"""Storing an output's style and provenance with it, and applying the style when QGIS loads it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProcessingLayerPostProcessorInterface, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.io.staging import cannot_write
+from .styles import Style
+
+_waiting: set[_Styler] = set()  # without a Python reference a post-processor is collected, and silently does nothing
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: QDomDocument) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        layer.importNamedStyle(self._style)
+        layer.triggerRepaint()
+        _waiting.discard(self)
+
+
+def style_on_load(context: Any, destination: str, style: QDomDocument) -> None:
+    """Apply ``style`` if this output is going to be added to the map."""
+    if context.willLoadLayerOnCompletion(destination):  # asking for the details of any other would add it
+        styler = _Styler(style)
+        _waiting.add(styler)
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
+
+
+def finish_raster(path: str, style: Style) -> QDomDocument:
+    """Store the style beside a raster, and return it."""
+    layer = QgsRasterLayer(path, Path(path).stem, "gdal")
+    style(layer)
+    return _store_beside(layer, path)
+
+
+def finish_vector_file(path: str, count: int, style: Style | None, provenance: Mapping[str, str]) -> QDomDocument:
+    """Check that a file holds its ``count`` rows (closing it can fail silently), then finish it."""
+    name = Path(path).stem
+    # A GeoPackage takes metadata only through a source that names the layer.
+    layer = QgsVectorLayer(f"{path}|layername={name}" if path.lower().endswith(".gpkg") else path, name, "ogr")
+    if count and not (layer.isValid() and layer.featureCount() == count):
+        raise cannot_write(Path(path).name, f"it does not hold all {count} rows")
+    document = finish_vector(layer, style, provenance)
+    return _store_beside(layer, path) if style and layer.storageType() != "GPKG" else document
+
+
+def finish_vector(layer: QgsVectorLayer, style: Style | None, provenance: Mapping[str, str]) -> QDomDocument:
+    """Style a layer and record its provenance, in its file where it has one. Returns the style."""
+    metadata = layer.metadata()
+    metadata.setAbstract("\n".join(f"{key}: {value}" for key, value in provenance.items()))
+    layer.setMetadata(metadata)
+    if style and layer.isSpatial():
+        style(layer)
+    if layer.providerType() == "ogr":
+        layer.saveDefaultMetadata()
+        if style and layer.storageType() == "GPKG":
+            layer.saveStyleToDatabase("QTectonics", "", True, "")
+    return _document(layer)
+
+
+def _document(layer: QgsMapLayer) -> QDomDocument:
+    document = QDomDocument()
+    layer.exportNamedStyle(document)
+    return document
+
+
+def _store_beside(layer: QgsMapLayer, path: str) -> QDomDocument:
+    document, sidecar = _document(layer), Path(path).with_suffix(".qml")
+    try:
+        sidecar.write_text(document.toString(), encoding="utf-8")
+    except OSError as error:
+        raise cannot_write(sidecar.name, error.strerror) from error
+    return document

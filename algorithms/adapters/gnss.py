@@ -1,0 +1,23 @@
+"""GNSS layers in and out."""
+
+from __future__ import annotations
+
+from ...core.velocity.gnss import Stations, stations_from_fields
+from . import styles
+from .features import Features, point_shapes
+from .job import Job
+from .sinks import Columns
+
+
+def read_stations(features: Features, displacement: bool = False) -> Stations:
+    """The stations of a GNSS layer: velocities (mm/yr), or displacements (m)."""
+    return stations_from_fields(features.table, *features.points(required=True), displacement)
+
+
+def write_stations(
+    job: Job, name: str, stations: Stations, displacement: bool = False, more: Columns | None = None
+) -> None:
+    """Write a GNSS layer drawn as arrows, with any ``more`` columns after its own."""
+    style = styles.arrows("ue", "un", "m") if displacement else styles.arrows("ve", "vn", "mm/yr")
+    columns = {**stations.columns(displacement), **(more or {})}
+    job.write_features(name, columns, point_shapes(stations.lon, stations.lat), style)

@@ -1,0 +1,97 @@
+"""What an algorithm needs of its input layers, taken on the main thread so that the worker never touches them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessing,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
+
+
+@dataclass(frozen=True)
+class RasterHandle:
+    name: str
+    source: str
+    crs: str
+    is_file: bool
+    nodata: list[tuple[float, float]]  # as set in the layer's properties
+    provider: Any  # a clone, which any thread may read; only for layers that are not files
+
+
+@dataclass(frozen=True)
+class VectorHandle:
+    name: str
+    source: str
+    crs: str
+    fields: Any
+    wkb_type: Any
+    features: Any  # anything with getFeatures
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """A QGIS CRS as the core's string; "" if there is none."""
+    if not crs.isValid():
+        return ""
+    if crs.authid().startswith("EPSG:"):
+        return crs.authid()
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+
+
+def qgis_crs(crs: str) -> QgsCoordinateReferenceSystem:
+    """The core's string as a QGIS CRS."""
+    result = QgsCoordinateReferenceSystem()
+    if crs:
+        result.createFromUserInput(crs)
+    return result
+
+
+def raster_handle(layer: QgsRasterLayer) -> RasterHandle:
+    provider = layer.dataProvider()
+    is_file = layer.providerType() == "gdal" and "|" not in layer.source()
+    ranges = {(r.min(), r.max()) for band in range(layer.bandCount()) for r in provider.userNoDataValues(band + 1)}
+    clone = None if is_file else provider.clone()
+    return RasterHandle(layer.name(), layer.source(), crs_text(layer.crs()), is_file, sorted(ranges), clone)
+
+
+def vector_handle(layer: QgsVectorLayer) -> VectorHandle:
+    snapshot = QgsVectorLayerFeatureSource(layer)
+    return VectorHandle(layer.name(), layer.source(), crs_text(layer.crs()), layer.fields(), layer.wkbType(), snapshot)
+
+
+def _source_handle(source: QgsProcessingFeatureSource, value: Any, context: Any) -> VectorHandle:
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source.staticValue()
+    layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
+    path = layer.source() if isinstance(layer, QgsVectorLayer) else ""
+    crs = crs_text(source.sourceCrs())
+    return VectorHandle(source.sourceName(), path, crs, source.fields(), source.wkbType(), source)
+
+
+def gather_layers(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[str, list[Any]]:
+    """Handles for each layer parameter. One that cannot be opened gives none; ``Inputs`` reports that."""
+    handles: dict[str, list[Any]] = {}
+    for definition in algorithm.parameterDefinitions():
+        name, kind = definition.name(), definition.type()
+        if parameters.get(name) is None:
+            continue
+        if kind == "source":
+            source = algorithm.parameterAsSource(parameters, name, context)
+            handles[name] = [] if source is None else [_source_handle(source, parameters[name], context)]
+        elif kind in ("raster", "multilayer") and not takes_files(definition):
+            layers = algorithm.parameterAsLayerList(parameters, name, context)
+            handles[name] = [raster_handle(x) if isinstance(x, QgsRasterLayer) else vector_handle(x) for x in layers]
+    return handles
+
+
+def takes_files(definition: Any) -> bool:
+    """Whether a parameter is a list of plain files."""
+    return definition.type() == "multilayer" and definition.layerType() == QgsProcessing.SourceType.TypeFile

@@ -1,0 +1,137 @@
+"""Self-contained HTML reports. All text is escaped here, so callers pass it as it is."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from ... import __version__
+from ...core import geodesy
+from ...core.raster import Band, Raster
+from ...core.resample import preview
+from .colours import DIVERGING, SEQUENTIAL, colour_limits
+from .fields import from_qgis
+from .sinks import Columns
+
+MAX_ROWS = 500
+_CSS = """body{font:15px/1.45 sans-serif;max-width:62em;margin:2em auto;padding:0 1em;color:#222}
+table{border-collapse:collapse;margin:1em 0}td,th{padding:.2em .8em;border-bottom:1px solid #ddd;text-align:left}
+td{overflow-wrap:anywhere}figure{margin:1.5em 0}img{max-width:100%}figcaption,footer{color:#555;font-size:90%}
+.warnings{background:#fff4e0;border-left:4px solid #e08214;padding:.6em 2em}"""
+
+
+class Report:
+    """Sections are added in reading order."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._parts: list[str] = []
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def text(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
+
+    def facts(self, facts: Mapping[str, Any]) -> None:
+        """Named values, one to a row."""
+        rows = "".join(f"<tr><th>{escape(name)}</th><td>{_cell(value)}</td></tr>" for name, value in facts.items())
+        self._parts.append(f"<table>{rows}</table>")
+
+    def table(self, columns: Columns) -> None:
+        """Columns by heading."""
+        rows = list(zip(*columns.values()))
+        head = "".join(f"<th>{escape(name)}</th>" for name in columns)
+        body = "".join("<tr>" + "".join(f"<td>{_cell(v)}</td>" for v in row) + "</tr>" for row in rows[:MAX_ROWS])
+        self._parts.append(f"<table><tr>{head}</tr>{body}</table>")
+        if len(rows) > MAX_ROWS:
+            self.text(f"The first {MAX_ROWS} of {len(rows):,} rows are shown.")
+
+    @contextmanager
+    def figure(self, caption: str, rows: int = 1, columns: int = 1, height: float = 3.8) -> Iterator[Any]:
+        """Yield matplotlib axes (a flat array if there are several) to draw on. ``height`` is inches per row.
+
+        Labels are plain Unicode: a dollar sign in a user's name must not start a formula.
+        """
+        figure = Figure(figsize=(9.5 if columns > 1 else 7.5, rows * height), constrained_layout=True)
+        axes = figure.subplots(rows, columns, squeeze=False).ravel()
+        yield axes[0] if axes.size == 1 else axes
+        for text in figure.findobj(Text):
+            text.set_text(text.get_text().replace("$", r"\$"))
+        image = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")
+            figure.savefig(image, format="png", dpi=100)
+        source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+        text = escape(caption)
+        self._parts.append(f'<figure><img alt="{text}" src="{source}"><figcaption>{text}</figcaption></figure>')
+
+    def html(self, warned: Sequence[str], notes: Sequence[str], settings: Mapping[str, Any]) -> str:
+        """The finished page: warnings first, and the log and parameters last."""
+        record = Report("")
+        if notes:
+            record._parts += ["<h2>Log</h2>", _listing(notes, "log")]
+        record.heading("Parameters")
+        record.facts(settings)
+        body = "\n".join([_listing(warned, "warnings") if warned else "", *self._parts, *record._parts])
+        title = escape(self._title)
+        return (
+            f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
+            f"<style>{_CSS}</style></head>\n<body><h1>{title}</h1>\n{body}\n"
+            f"<footer>QTectonics {__version__}</footer></body></html>\n"
+        )
+
+
+def _listing(items: Sequence[str], css_class: str) -> str:
+    shown = [*items[:MAX_ROWS], *([f"and {len(items) - MAX_ROWS:,} more"] if len(items) > MAX_ROWS else [])]
+    return f'<ul class="{css_class}">' + "".join(f"<li>{escape(item)}</li>" for item in shown) + "</ul>"
+
+
+def _cell(value: Any) -> str:
+    value = from_qgis(value)
+    if isinstance(value, list):
+        return "<br>".join(map(_cell, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
+    return "\u2013" if value is None else escape(str(value))
+
+
+def colour_map(centred: bool) -> LinearSegmentedColormap:
+    """The matplotlib form of the layers' ramps."""
+    return LinearSegmentedColormap.from_list("qtectonics", DIVERGING if centred else SEQUENTIAL)
+
+
+def draw_raster(
+    axes: Any, raster: Raster, band: Band, label: str, centred: bool = True, limits: tuple[float, float] | None = None
+) -> None:
+    """A map of one band in the raster's own CRS, with a colour bar. ``label`` names the quantity and its unit."""
+    grid, (values,) = preview(raster, [band])
+    west, south, east, north = grid.bounds
+    low, high = limits or colour_limits(values, centred)
+    geographic = bool(grid.crs) and geodesy.is_geographic(grid.crs)
+    image = axes.imshow(
+        np.ma.masked_invalid(values),
+        extent=(west, east, south, north),
+        cmap=colour_map(centred),
+        vmin=low,
+        vmax=high,
+        aspect=1 / math.cos(math.radians((south + north) / 2)) if geographic else 1,
+        interpolation="nearest",
+    )
+    axes.set_facecolor("#d9d9d9")
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.locator_params(nbins=5)
+    axes.figure.colorbar(image, ax=axes, label=label, shrink=0.8)

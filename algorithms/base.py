@@ -1,0 +1,96 @@
+"""The base of every wrapper, and the one place where errors become Processing errors."""
+
+from __future__ import annotations
+
+import html
+import inspect
+import sys
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
+
+from ..core.errors import QTectonicsError, missing_library
+from .adapters.layers import gather_layers
+
+if TYPE_CHECKING:
+    from .adapters.job import Job
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Subclasses set ``key`` and ``title``, and implement ``declare`` and ``execute``.
+
+    The subclass's docstring is its help: paragraphs of plain text, and lists whose items start with "- ".
+    """
+
+    key = ""  # the algorithm's id
+    title = ""
+    keywords = ""
+
+    def declare(self) -> list[Any]:
+        """Parameters and outputs, made with ``parameters``."""
+        raise NotImplementedError
+
+    def execute(self, job: Job) -> None:
+        """Read through ``job``, call the core, and write through ``job``."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return sys.modules[type(self).__module__.rpartition(".")[0]].GROUP
+
+    def tags(self) -> list[str]:
+        return self.keywords.split()
+
+    def help_text(self) -> str:
+        return inspect.cleandoc(type(self).__doc__ or "")
+
+    def shortDescription(self) -> str:
+        return " ".join(self.help_text().split("\n\n")[0].split())
+
+    def shortHelpString(self) -> str:
+        return "".join(_help_html(block) for block in self.help_text().split("\n\n"))
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for item in self.declare():
+            if isinstance(item, QgsProcessingOutputDefinition):
+                self.addOutput(item)
+            else:
+                self.addParameter(item)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._layers = gather_layers(self, parameters, context)  # on the main thread, where the project lives
+        return True
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        layers, self._layers = self._layers, {}
+        try:
+            from .adapters.job import Job
+
+            job = Job(self, parameters, context, feedback, layers)
+            with job.writing():
+                self.execute(job)
+            return job.results
+        except QTectonicsError as error:
+            message = str(error)
+        except ModuleNotFoundError as error:
+            message = str(missing_library(error.name or str(error)))
+        except MemoryError:
+            message = "There is not enough memory for this. Use a smaller area, larger cells or fewer points."
+        raise QgsProcessingException(message)
+
+
+def _help_html(block: str) -> str:
+    lead, *items = (" ".join(html.escape(part, quote=False).split()) for part in f"\n{block}".split("\n- "))
+    listing = "".join(f"<li>{item}</li>" for item in items)
+    return (f"<p>{lead}</p>" if lead else "") + (f"<ul>{listing}</ul>" if listing else "")

@@ -1,0 +1,3 @@
+"""Wrappers round ``core.hazard``."""
+
+GROUP = "Hazard"

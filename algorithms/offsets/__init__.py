@@ -1,0 +1,3 @@
+"""Wrappers round ``core.offsets``."""
+
+GROUP = "Fault offsets"

@@ -1,0 +1,67 @@
+"""The provider, which finds the algorithms in the group folders and the ready-made models."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .. import __version__
+from .base import Algorithm
+
+GROUPS = ("offsets", "timeseries", "velocity", "strain", "hazard", "slip")
+MODELS = Path(__file__).parent / "models"
+ICON = Path(__file__).parent.parent / "icon.svg"
+
+
+def algorithm_classes() -> Iterator[type[Algorithm]]:
+    """Every subclass of ``Algorithm`` with a ``key`` that a module of a group folder defines."""
+    for group in GROUPS:
+        package = importlib.import_module(f".{group}", __package__)
+        for found in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            members = {} if found.ispkg else vars(importlib.import_module(found.name))
+            for member in members.values():
+                defined_here = isinstance(member, type) and member.__module__ == found.name
+                if defined_here and issubclass(member, Algorithm) and member.key:
+                    yield member
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "qtectonics"
+
+    def name(self) -> str:
+        return "QTectonics"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in algorithm_classes():
+            self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            self._add_models()
+
+    def load_models(self) -> None:
+        """Add the models once the provider is registered: before that, their steps cannot be looked up."""
+        self._add_models()
+        self.algorithmsLoaded.emit()
+
+    def _add_models(self) -> None:
+        for path in sorted(MODELS.glob("*.model3")):
+            model = QgsProcessingModelAlgorithm()
+            if model.fromFile(str(path)):
+                self.addAlgorithm(model)

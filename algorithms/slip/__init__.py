@@ -1,0 +1,3 @@
+"""Wrappers round ``core.slip``."""
+
+GROUP = "Slip models"

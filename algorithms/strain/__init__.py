@@ -1,0 +1,3 @@
+"""Wrappers round ``core.strain``."""
+
+GROUP = "Strain rates"

@@ -1,0 +1,3 @@
+"""Wrappers round ``core.timeseries``."""
+
+GROUP = "InSAR time series"

@@ -1,0 +1,3 @@
+"""Wrappers round ``core.velocity``."""
+
+GROUP = "Velocities"

@@ -1,0 +1,94 @@
+"""GNSS velocities from a file or from a layer of the user's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+FORMATS = {
+    "auto": "Detect",
+    "psvelo": "GMT psvelo: lon lat ve vn se sn corr site",
+    "globk": "GLOBK: lon lat ve vn adjE adjN se sn corr vu adjU su site",
+    "pbo": "PBO / GAGE .vel",
+    "midas": "MIDAS, with positions",
+    "strain2d": "Strain_2D: lon lat ve vn vu se sn su site",
+    "visr": "VISR: site lon lat ve se vn sn corr",
+    "straintool": "StrainTool: site lon lat ve vn se sn corr span",
+    "header": "A table with a header",
+}
+UNITS = {"mm": "mm/yr", "cm": "cm/yr", "m": "m/yr"}
+
+
+class ImportGnss(Algorithm):
+    """Reads a file of GNSS velocities into a point layer drawn as arrows.
+
+    The layout is detected: GMT psvelo, GLOBK, PBO, MIDAS, Strain_2D, VISR, StrainTool, or any text table or Excel
+    sheet with a header. Where two layouts fit, the run stops and asks for the format. The log states the layout and
+    unit that were used.
+
+    The output has the fields site, ve, vn, vu, se, sn, su (mm/yr, one sigma) and corr. Placeholder verticals, such
+    as 0.00 ± 3.00 throughout, become NULL. Rows with one name and one position are merged by their weighted mean.
+    """
+
+    key = "importgnss"
+    title = "Import GNSS velocities"
+    keywords = "gps psvelo globk pbo midas"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.file("INPUT", "Velocity file"),
+            p.choice("FORMAT", "Format", FORMATS),
+            p.choice("UNIT", "Unit in the file", {"auto": "Detect", **UNITS}),
+            p.boolean("MERGE", "Merge repeated sites", True, advanced=True),
+            p.features_output("OUTPUT", "GNSS velocities", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.io.gnss import read_gnss
+        from ..adapters.gnss import write_stations
+
+        layout, unit = job.choice("FORMAT"), job.choice("UNIT")
+        write_stations(job, "OUTPUT", read_gnss(job.path("INPUT"), layout, unit, job.boolean("MERGE"), job.progress))
+
+
+class GnssFromLayer(Algorithm):
+    """Turns a point layer that you already have into a GNSS velocity layer, by naming its fields.
+
+    Velocities and their one-sigma uncertainties are converted to mm/yr. Without uncertainty fields, every station
+    gets 1 mm/yr. Placeholder verticals and repeated sites are treated as in "Import GNSS velocities".
+    """
+
+    key = "gnssfromlayer"
+    title = "GNSS velocities from a point layer"
+    keywords = "gps fields"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("INPUT", "Stations", "point"),
+            p.field("VE_FIELD", "East velocity"),
+            p.field("VN_FIELD", "North velocity"),
+            p.field("VU_FIELD", "Up velocity", optional=True),
+            p.field("SE_FIELD", "East uncertainty", optional=True),
+            p.field("SN_FIELD", "North uncertainty", optional=True),
+            p.field("SU_FIELD", "Up uncertainty", optional=True),
+            p.field("CORR_FIELD", "East-north correlation", optional=True),
+            p.field("SITE_FIELD", "Site name", optional=True),
+            p.choice("UNIT", "Unit of the fields", UNITS),
+            p.boolean("MERGE", "Merge repeated sites", True, advanced=True),
+            p.features_output("OUTPUT", "GNSS velocities", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.velocity.gnss_import import ROLES, import_stations
+        from ..adapters.gnss import write_stations
+
+        layer = job.features("INPUT")
+        columns = {role: job.text(f"{role.upper()}_FIELD") for role in ROLES if job.has(f"{role.upper()}_FIELD")}
+        lonlat, unit = layer.points(required=True), job.choice("UNIT")
+        stations = import_stations(layer.table, columns, lonlat, unit, job.boolean("MERGE"), job.progress)
+        write_stations(job, "OUTPUT", stations)
