@@ -1,0 +1,51 @@
+import socket
+
+import pytest
+from dask_support import dask_cluster
+
+from qtectonics.core import cluster
+from qtectonics.core.cluster import cluster_executor
+from qtectonics.core.errors import InputError
+from qtectonics.core.parallel import parallel_map
+from qtectonics.core.table import parse_number
+
+pytest.importorskip("distributed")
+
+
+def test_no_address_means_threads():
+    with cluster_executor(" ") as executor:
+        assert executor is None
+
+
+def test_unreachable_scheduler(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as reserved:  # bound but not listening, so nothing else can be there
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"{address} cannot be reached"), cluster_executor(address):
+            pass
+
+
+@pytest.mark.slow
+def test_map_on_a_cluster(tmp_path, importable):
+    with dask_cluster(tmp_path, importable) as (address, _):
+        with cluster_executor(address, [tmp_path]) as executor:
+            assert executor.workers == 2
+            assert list(parallel_map(parse_number, list("123456"), executor=executor)) == [1, 2, 3, 4, 5, 6]
+        with pytest.raises(InputError, match="cannot see .*absent"), cluster_executor(address, [tmp_path / "absent"]):
+            pass
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "workers, installed, message",
+    [(0, None, "has no workers"), (1, None, "worker .* cannot import"), (1, "0.0.1", "worker .* has version 0.0.1")],
+)
+def test_unusable_clusters(tmp_path, importable, workers, installed, message):
+    packages = tmp_path / "packages"
+    packages.mkdir()
+    if installed:
+        (packages / "qtectonics.py").write_text(f"__version__ = {installed!r}")
+    started = dask_cluster(tmp_path, importable, workers, packages)
+    with started as (address, _), pytest.raises(InputError, match=message), cluster_executor(address):
+        pass
