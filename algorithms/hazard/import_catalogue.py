@@ -1,0 +1,91 @@
+"""An earthquake catalogue from a file."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import require
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+DATE_FORMATS = {
+    "auto": "Detect",
+    "dmy": "Day first: 31/12/1999",
+    "mdy": "Month first: 12/31/1999",
+    "excel": "Excel day numbers",
+    "unix": "Seconds since 1970",
+    "unix_ms": "Milliseconds since 1970",
+}
+COLUMNS = {
+    "time": "Time of day",
+    "lon": "Longitude",
+    "lat": "Latitude",
+    "depth": "Depth (km)",
+    "magnitude": "Magnitude",
+    "type": "Magnitude type",
+}
+
+
+class ImportCatalogue(Algorithm):
+    """Reads an earthquake catalogue into a point layer drawn by magnitude.
+
+    It reads Global CMT ndk files, and any text table or Excel sheet by its header: ISC-GEM, USGS ComCat, FDSN text
+    and national catalogues in a dozen languages. Where the header is missing or not recognised, give the columns'
+    names or numbers under the advanced parameters. The log states which columns were used.
+
+    The output has the fields time (ISO 8601 text, UTC), year (decimal), depth_km, magnitude, magnitude_type and
+    event. Every event is kept: those before 1900 or BC, with an unknown month or day (their year is that of the first
+    possible day), and those without a magnitude. Of several magnitude columns, each event takes the first that it
+    has of: the preferred magnitude, Mw, MS, mB, mb, ML, Md. Magnitudes are not converted.
+    """
+
+    key = "importcatalogue"
+    title = "Import earthquake catalogue"
+    keywords = "catalog seismicity isc-gem cmt ndk comcat usgs historical"
+
+    def declare(self) -> list[Any]:
+        rare = {"optional": True, "advanced": True}
+        return [
+            p.file("INPUT", "Catalogue file"),
+            p.choice("DATE_FORMAT", "Date format", DATE_FORMATS, help="Needed only if the dates do not show it."),
+            p.number(
+                "UTC_OFFSET",
+                "Time zone of the file (hours ahead of UTC)",
+                minimum=-14,
+                maximum=14,
+                help="8 for Beijing time. Without it, times are UTC unless they or the header state a zone.",
+                **rare,
+            ),
+            p.text(
+                "DATE_COLUMN",
+                "Date column",
+                help="One column, or several separated by commas: year, month, day, hour, minute, second.",
+                **rare,
+            ),
+            *(p.text(f"{role.upper()}_COLUMN", f"{label} column", **rare) for role, label in COLUMNS.items()),
+            p.boolean("KEEP_COLUMNS", "Keep the file's other columns, as text", advanced=True),
+            p.features_output("OUTPUT", "Earthquakes", "point"),
+            p.number_output("EVENTS", "Number of events"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.io.catalogue import read_catalogue_file
+        from ..adapters.catalogue import write_catalogue
+
+        options = job.choice("DATE_FORMAT"), job.optional_number("UTC_OFFSET")
+        catalogue, others = read_catalogue_file(job.path("INPUT"), _named_columns(job), *options, job.progress)
+        kept = {f"source_{n}" if n.lower() in catalogue.columns() else n: cells for n, cells in others.items()}
+        write_catalogue(job, "OUTPUT", catalogue, kept if job.boolean("KEEP_COLUMNS") else None)
+        job.result(EVENTS=len(catalogue))
+
+
+def _named_columns(job: Job) -> dict[str, str]:
+    from ...core.io.catalogue_names import DATE_PARTS
+
+    named = {role: job.text(f"{role.upper()}_COLUMN") for role in COLUMNS if job.has(f"{role.upper()}_COLUMN")}
+    parts = [name.strip() for name in job.text("DATE_COLUMN").split(",") if name.strip()]
+    require(len(parts) <= len(DATE_PARTS), f"{job.label('DATE_COLUMN')} lists more than {', '.join(DATE_PARTS)}.")
+    return {**named, **dict(zip(DATE_PARTS if len(parts) > 1 else ["date"], parts))}

@@ -1,0 +1,52 @@
+"""The Global CMT project's ndk format: five lines for each earthquake."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..dates import parse_dates
+from ..errors import InputError, require
+from ..hazard.catalogue import Catalogue, time_columns
+from ..hazard.moment import magnitude_from_moment
+from ..table import plain
+
+NEWTON_METRES_PER_DYNE_CM = 1e-7
+_HYPOCENTRE = re.compile(r"\d{4}/\d\d/\d\d\s+\d\d:\d\d:\d\d(\.\d*)?")
+_NUMBER = re.compile(r"-?\d+\.\d+")  # fixed columns: a minus sign may touch the number before it
+
+
+def is_ndk(lines: Sequence[str]) -> bool:
+    """Whether the lines are in this format."""
+    return any(line.lstrip().startswith("CENTROID:") for line in lines[:50])
+
+
+def parse_ndk(lines: Sequence[str], source: str) -> Catalogue:
+    """Events at their centroids, with the hypocentre's origin time and Mw from the scalar moment."""
+    filled = [(number, plain(line)) for number, line in enumerate(lines, 1) if line.strip()]
+    starts = [index for index, (_, line) in enumerate(filled) if _HYPOCENTRE.search(line[:32])]
+    centroids = sum(line.startswith("CENTROID:") for _, line in filled)
+    require(
+        len(starts) == centroids, f"{source} has {centroids} centroids but {len(starts)} hypocentres. It is damaged."
+    )
+    events = []
+    for start in starts:
+        try:
+            events.append(_event([line for _, line in filled[start : start + 5]]))
+        except (ValueError, IndexError) as error:
+            raise InputError(f"{source}, line {filled[start][0]}: the five lines of this event are damaged.") from error
+    times, names, *numbers = zip(*events)
+    lat, lon, depth, moment = map(np.array, numbers)
+    dates = parse_dates(times, label=lambda row: f"{source}, line {filled[starts[row]][0]}")
+    magnitude = np.round(magnitude_from_moment(moment), 3)
+    return Catalogue(*time_columns(dates), lon, lat, depth, magnitude, np.full(len(lon), "Mw"), np.array(names))
+
+
+def _event(lines: Sequence[str]) -> tuple[str, str, float, float, float, float]:
+    hypocentre, name, centroid, tensor, axes = lines
+    time = next(_HYPOCENTRE.finditer(hypocentre)).group()
+    _, _, lat, _, lon, _, depth = map(float, _NUMBER.findall(centroid)[:7])
+    moment = float(_NUMBER.findall(axes)[3]) * 10.0 ** int(tensor[:2]) * NEWTON_METRES_PER_DYNE_CM
+    return time, name.split()[0], lat, lon, depth, moment
