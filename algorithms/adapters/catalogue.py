@@ -27,6 +27,15 @@ def write_catalogue(job: Job, name: str, catalogue: Catalogue, more: Columns | N
     job.write_features(name, columns, point_shapes(catalogue.lon, catalogue.lat), by_magnitude)
 
 
+def write_revised(job: Job, name: str, source: Features, revised: Catalogue, more: Columns | None = None) -> None:
+    """Write the events of ``source`` with new values. Its other fields stay, and its first magnitudes are recorded."""
+    before = read_catalogue(source)
+    replaced = {*revised.columns(), "magnitude_", "fid"}
+    others = {field: cells for field, cells in source.table.columns.items() if field.lower() not in replaced}
+    history = {"old_mag": before.magnitude, "old_type": before.magnitude_type}
+    write_catalogue(job, name, revised, {**history, **others, **(more or {})})
+
+
 def by_magnitude(layer: Any) -> None:
     """The style of a catalogue: circles that grow and darken with each unit of magnitude, the largest on top."""
     values = styles.field_values(layer, "magnitude")

@@ -47,7 +47,7 @@ class ImportCatalogue(Algorithm):
     keywords = "catalog seismicity isc-gem cmt ndk comcat usgs historical"
 
     def declare(self) -> list[Any]:
-        rare = {"optional": True, "advanced": True}
+        rare: dict[str, Any] = {"optional": True, "advanced": True}
         return [
             p.file("INPUT", "Catalogue file"),
             p.choice("DATE_FORMAT", "Date format", DATE_FORMATS, help="Needed only if the dates do not show it."),

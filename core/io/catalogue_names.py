@@ -108,6 +108,6 @@ def _add_magnitudes(table: Table, columns: dict[str, str]) -> None:
             columns.setdefault(scale_of(name), name)
     if not {"magnitude", *MAGNITUDE_SCALES} & set(columns):
         for role, spellings in (("magnitude", ["M"]), ("moment", ["M0", "moment", "seismic moment", "scalar moment"])):
-            if name := table.find(*spellings):
-                columns[role] = name
+            if found := table.find(*spellings):
+                columns[role] = found
                 return
