@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 from scipy import fft
@@ -41,14 +43,28 @@ class Covariance:
 
     def field(self, shape: tuple[int, int], pixel_km: tuple[float, float], rng: np.random.Generator) -> Array:
         """One draw on a grid whose pixels have the given width and height, by circulant embedding."""
-        sizes = [
-            fft.next_fast_len(count + min(2 * count, int(5 * self.length_km / step) + 1))
-            for count, step in zip(shape, pixel_km[::-1])
-        ]
-        down, across = (step * fft.fftfreq(size, 1 / size) for size, step in zip(sizes, pixel_km[::-1]))
-        power = fft.rfft2(self.sill * np.exp(-np.hypot(down[:, None], across) / self.length_km)).real
-        spectrum = np.sqrt(np.maximum(power, 0) + self.nugget) * fft.rfft2(rng.standard_normal(sizes))
-        return fft.irfft2(spectrum, sizes)[: shape[0], : shape[1]]
+
+        def of_lag(down: Array, across: Array) -> Array:
+            distance = np.hypot(down, across)
+            return self.sill * np.exp(-distance / self.length_km) + self.nugget * (distance == 0)
+
+        return next(stationary_fields(of_lag, shape, pixel_km, 5 * self.length_km, rng))
+
+
+def stationary_fields(
+    covariance: Callable[[Array, Array], Array],
+    shape: tuple[int, int],
+    pixel_km: tuple[float, float],
+    reach_km: float,
+    rng: np.random.Generator,
+) -> Iterator[Array]:
+    """Endless Gaussian fields with ``covariance(km down, km across)``, which is negligible beyond ``reach_km``."""
+    steps = pixel_km[::-1]
+    sizes = [fft.next_fast_len(count + min(2 * count, int(reach_km / step) + 1)) for count, step in zip(shape, steps)]
+    down, across = (step * fft.fftfreq(size, 1 / size) for size, step in zip(sizes, steps))
+    amplitude = np.sqrt(np.maximum(fft.rfft2(covariance(*np.meshgrid(down, across, indexing="ij"))).real, 0))
+    while True:
+        yield fft.irfft2(amplitude * fft.rfft2(rng.standard_normal(sizes)), sizes)[: shape[0], : shape[1]]
 
 
 def semivariogram(positions: Array, values: Array, max_km: float | None = None, seed: int = 0) -> tuple[Array, Array]:

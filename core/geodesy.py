@@ -121,10 +121,20 @@ def travel(lon: ArrayLike, lat: ArrayLike, azimuth: ArrayLike, distance: ArrayLi
     return lon, lat
 
 
+def ellipsoid_area_ratio(lat: Array) -> Array:
+    """The area of a small longitude-latitude cell on WGS 84, over its area on the sphere."""
+    return (_GEOD.b / 1000 / EARTH_RADIUS_KM / (1 - _GEOD.es * np.sin(np.radians(lat)) ** 2)) ** 2
+
+
 def unit_vectors(lon: ArrayLike, lat: ArrayLike) -> Array:
     """Earth-centred unit vectors on the last axis. KD-trees built on them work anywhere on the globe."""
     lon, lat = _floats(np.radians(lon), np.radians(lat))
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def positions_km(lon: ArrayLike, lat: ArrayLike) -> Array:
+    """Earth-centred positions on the sphere, on the last axis: nearby, their distances are ground distances."""
+    return EARTH_RADIUS_KM * unit_vectors(lon, lat)
 
 
 @dataclass(frozen=True)

@@ -149,6 +149,23 @@ class Grid:
         _, metres = geodesy.azimuth_and_distance(lon[::2], lat[::2], lon[1::2], lat[1::2])
         return float(metres[0] / 1000), float(metres[1] / 1000)
 
+    def pixel_steps(self) -> Array:
+        """Km east and north on the sphere for a step of one row and of one column: shaped (2, 2, row, column)."""
+        rows, columns = np.arange(self.height)[:, None], np.arange(self.width)
+        steps = []
+        for down, across in ((0.5, 0), (0, 0.5)):
+            lon1, lat1 = self.to_lonlat(rows - down, columns - across)
+            lon2, lat2 = self.to_lonlat(rows + down, columns + across)
+            steps.append([geodesy.wrap_longitude(lon2 - lon1) * np.cos(np.radians(lat1 + lat2) / 2), lat2 - lat1])
+        return geodesy.KM_PER_DEGREE * np.array(steps)
+
+    def cell_areas(self) -> Array:
+        """The ground area of each pixel on the ellipsoid, in km²."""
+        (row_east, row_north), (column_east, column_north) = self.pixel_steps()
+        return np.abs(row_east * column_north - row_north * column_east) * geodesy.ellipsoid_area_ratio(
+            self.lonlat()[1]
+        )
+
     def outline(self) -> tuple[Array, Array]:
         """Points along the outer edge, in the grid's CRS: enough to follow its curve in another."""
         west, south, east, north = self.bounds

@@ -117,3 +117,14 @@ class ComputedRaster(Raster):
         for position, index in enumerate(indexes):
             values[position] = computed[index]
         return values
+
+
+class SingleBand(Raster):
+    """One band of another raster."""
+
+    def __init__(self, raster: Raster, band: Band) -> None:
+        self._raster, self._index = raster, raster.index(band)
+        super().__init__(raster.grid, [raster.bands[self._index]], raster.metadata, raster.name)
+
+    def _read(self, window: Window, indexes: list[int]) -> Array:
+        return self._raster.read(window, [self._index] * len(indexes))

@@ -17,6 +17,7 @@ from .progress import SILENT, Progress
 from .raster import ArrayRaster, Band, Raster
 
 _CHUNK = 1024  # scattered points are read in windows of at most this many pixels a side
+_PATCH = 256
 _LATTICE = 16  # pixels between exactly reprojected positions; those between are interpolated
 
 
@@ -73,10 +74,15 @@ def _sample_window(raster: Raster, rows: Array, columns: Array, bands: Sequence[
 
 def read_on(raster: Raster, grid: Grid, bands: Sequence[Band] | None = None, bilinear: bool = False) -> Array:
     """Values at the pixel centres of ``grid`` (a tile, not a whole map), shaped (band, row, column)."""
-    if bilinear or not geodesy.same_crs(raster.grid.crs, grid.crs):
+    if grid == raster.grid:
+        return raster.read(None, bands)
+    if not geodesy.same_crs(raster.grid.crs, grid.crs):
         return sample_pixels(raster, *pixel_positions(raster.grid, grid), bands, bilinear)
-    rows = np.floor(raster.grid.locate(grid.west, grid.y, grid.crs)[0] + 0.5 + 1e-6).astype(int)
-    columns = np.floor(raster.grid.locate(grid.x, grid.north, grid.crs)[1] + 0.5 + 1e-6).astype(int)
+    rows = raster.grid.locate(grid.west, grid.y, grid.crs)[0]
+    columns = raster.grid.locate(grid.x, grid.north, grid.crs)[1]
+    if bilinear:
+        return _bilinear_by_axis(raster, rows, columns, bands)
+    rows, columns = (np.floor(index + 0.5 + 1e-6).astype(int) for index in (rows, columns))
     if np.all(np.diff(rows) == 1) and np.all(np.diff(columns) == 1):
         return raster.read(Window(int(rows[0]), int(columns[0]), *grid.shape), bands)
     rows, columns = np.clip(rows, -1, raster.grid.height), np.clip(columns, -1, raster.grid.width)
@@ -85,6 +91,32 @@ def read_on(raster: Raster, grid: Grid, bands: Sequence[Band] | None = None, bil
         rows, columns = np.meshgrid(rows, columns, indexing="ij")
         return sample_pixels(raster, rows, columns, bands)
     return raster.read(window, bands).take(rows - window.row, axis=1).take(columns - window.column, axis=2)
+
+
+def _bilinear_by_axis(raster: Raster, rows: Array, columns: Array, bands: Sequence[Band] | None) -> Array:
+    """Bilinear values on the lattice ``rows`` x ``columns``, one axis after the other."""
+    down, across = (np.clip(index, 0, size - 1) for index, size in zip((rows, columns), raster.grid.shape))
+    top, left = int(down.min()), int(across.min())
+    window = Window(top, left, math.ceil(down.max()) - top + 1, math.ceil(across.max()) - left + 1)
+    if window.height * window.width > 4 * _CHUNK**2:
+        rows, columns = np.meshgrid(rows, columns, indexing="ij")
+        return sample_pixels(raster, rows, columns, bands, bilinear=True)
+    values = raster.read(window, bands)
+    for axis, index, shape in ((2, across - left, (-1,)), (1, down - top, (-1, 1))):
+        before = values.take(index.astype(int), axis)
+        values = values.take(np.ceil(index).astype(int), axis)
+        values -= before
+        values *= (index % 1).astype(np.float32).reshape(shape)
+        values += before
+    values[:, np.abs(rows - down) > 0.5] = np.nan
+    values[:, :, np.abs(columns - across) > 0.5] = np.nan
+    return values
+
+
+def lattice_over(grid: Grid, intervals: int = 64) -> Grid:
+    """Nodes at which to evaluate a smooth field, so that a bilinear ``read_on`` gives it anywhere on ``grid``."""
+    dx, dy = grid.width * grid.dx / intervals, grid.height * grid.dy / intervals
+    return Grid(grid.west - dx / 2, grid.north + dy / 2, dx, dy, intervals + 1, intervals + 1, grid.crs)
 
 
 def pixel_positions(source: Grid, target: Grid) -> tuple[Array, Array]:
@@ -147,3 +179,28 @@ def preview(raster: Raster, bands: Sequence[Band] | None = None, size: int = 500
     for tile, part in zip(tiles, parallel_map(lambda tile: read_on(raster, grid.subgrid(tile), bands), tiles)):
         values[(slice(None), *tile.slices())] = part
     return grid, values
+
+
+def survey(raster: Raster, bands: Sequence[Band]) -> tuple[Array, Array, Array]:
+    """Rows, columns and values (band, point) of some thousand pixels at which the first of ``bands`` has data.
+
+    A large raster is read in a few patches only, unless those find too little.
+    """
+    height, width = raster.grid.shape
+    if height * width > (4 * _PATCH) ** 2:
+        tops, lefts = (
+            np.unique((np.arange(0.5, 4) * size / 4 // _PATCH * _PATCH).astype(int)) for size in (height, width)
+        )
+        patches = [Window(int(top), int(left), _PATCH, _PATCH) for top in tops for left in lefts]
+        found = [_with_data(raster.read(patch, bands)[:, ::8, ::8], patch.row, patch.column, 8) for patch in patches]
+        if sum(rows.size > 0 for rows, _, _ in found) > len(patches) / 3:
+            rows, columns, values = (np.concatenate(part, axis=-1) for part in zip(*found))
+            return rows, columns, values
+    grid, values = preview(raster, bands, 200)
+    step = round(grid.dx / raster.grid.dx)
+    return _with_data(values, step // 2, step // 2, step)
+
+
+def _with_data(values: Array, top: int, left: int, step: int) -> tuple[Array, Array, Array]:
+    rows, columns = np.nonzero(np.isfinite(values[0]))
+    return top + rows * step, left + columns * step, values[:, rows, columns]

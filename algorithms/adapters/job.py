@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
@@ -74,9 +75,10 @@ class Job(Inputs):
         return str(value or "")
 
     def result(self, **values: Any) -> None:
-        """Set number and text outputs, and log them."""
+        """Set number and text outputs, and log them. One that is not available is NaN."""
         for name, value in values.items():
-            self.results[name] = value = from_qgis(value)
+            value = from_qgis(value)
+            self.results[name] = math.nan if value is None else value
             shown = f"{value:.4g}" if isinstance(value, float) else "not available" if value is None else value
             self._feedback.pushInfo(f"{self.algorithm.outputDefinition(name).description()}: {shown}")
 

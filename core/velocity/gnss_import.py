@@ -104,7 +104,7 @@ def _without_placeholders(stations: Stations, progress: Progress) -> Stations:
 def merge_repeats(stations: Stations, progress: Progress = SILENT) -> Stations:
     """One row for each name and place."""
     name_index = np.unique(stations.site, return_inverse=True)[1]
-    places = geodesy.EARTH_RADIUS_KM * geodesy.unit_vectors(stations.lon, stations.lat)
+    places = geodesy.positions_km(stations.lon, stations.lat)
     pairs = cKDTree(np.column_stack([places, 10 * SAME_SITE_KM * name_index])).query_pairs(
         SAME_SITE_KM, output_type="ndarray"
     )

@@ -1,0 +1,115 @@
+"""The rate at which strain accumulates seismic moment (Ou 2020, 5.3; Savage and Simpson 1997)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from ..grid import Grid, Window
+from ..parallel import parallel_map
+from ..polygons import Area
+from ..progress import SILENT, Progress
+from ..raster import ComputedRaster, Raster
+from ..strain.tensor import principal_rates, second_invariant
+
+MOMENT_BANDS = ("moment_rate", "moment_rate_density")  # N m/yr in the cell, and per km²
+FORMULAS = ("ou", "savage_simpson")
+COMPONENTS = ("exx", "exy", "eyy")
+_UNITS = 1e9 * 1e3 * 1e6 * 1e-9  # GPa x km x km² x nanostrain/yr, in N m/yr
+_STEEP_DIP = 70
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A part of the crust; with no ``area``, all of it. A dip of 90 means strike-slip, and any other a thrust."""
+
+    shear_modulus: float = 34.0  # GPa
+    thickness: float = 20.0  # km
+    dip: float = 90.0
+    name: str = "Whole map"
+    area: Area | None = None
+
+    def __post_init__(self) -> None:
+        modulus, thickness = self.shear_modulus, self.thickness
+        require(0 < modulus < 1000, f"{self.name}: the shear modulus is {modulus:g}. Give it in GPa (crust: about 34).")
+        require(0 < thickness < 1000, f"{self.name}: the thickness is {thickness:g}. Give it in km (often 10 to 20).")
+        require(0 < self.dip <= 90, f"{self.name}: the dip is {self.dip:g}. Give over 0 and up to 90 degrees.")
+
+    @property
+    def geometric_factor(self) -> float:
+        return 1.0 if self.dip == 90 else 1 / math.cos(math.radians(self.dip))
+
+
+@dataclass(frozen=True)
+class MomentRates:
+    """Totals have one element per zone."""
+
+    raster: Raster
+    area_km2: Array
+    ou: Array
+    savage_simpson: Array
+
+
+def moment_rates(
+    strain: Raster, zones: Sequence[Zone] = (Zone(),), formula: str = "ou", progress: Progress = SILENT
+) -> MomentRates:
+    """Moment rates in N m/yr. A cell belongs to the first zone that holds it; ``formula`` is that of the raster."""
+    strain.require_bands(COMPONENTS, "a strain-rate raster")
+    require(strain.grid.crs, f"{strain.name} has no coordinate reference system (CRS). Assign one and run again.")
+    tiles = strain.grid.window.tiles(512, 512)
+    area, ou, savage = np.sum(list(parallel_map(partial(_tile_totals, strain, zones), tiles, progress)), axis=0)
+    require(area.sum() > 0, f"{strain.name} has no strain rates{' inside the zones' if zones[-1].area else ''}.")
+    for zone, covered in zip(zones, area):
+        if zone.area and not covered:
+            progress.warn(f"{zone.name} has no strain rates of its own, so its moment rate is 0.")
+        if _STEEP_DIP < zone.dip < 90:
+            progress.warn(
+                f"{zone.name} is taken as a thrust zone dipping {zone.dip:g} degrees, which multiplies its rate by "
+                f"{zone.geometric_factor:.1f}. For a strike-slip zone, give 90 or no dip."
+            )
+    compute = partial(_tile_bands, strain, zones, FORMULAS.index(formula))
+    raster = ComputedRaster(strain.grid, MOMENT_BANDS, compute, {"unit": "N m/yr", "formula": formula}, "Moment rate")
+    raster.tile_shape = (512, 512)
+    return MomentRates(raster, area, ou, savage)
+
+
+def zone_numbers(grid: Grid, zones: Sequence[Zone]) -> Array:
+    """The index of each pixel's zone; ``len(zones)`` outside them all."""
+    numbers = np.full(grid.shape, len(zones))
+    for number, zone in reversed(list(enumerate(zones))):
+        numbers[zone.area.mask(grid) if zone.area else ...] = number
+    return numbers
+
+
+def moment_density(tensor: Array, numbers: Array, zones: Sequence[Zone], formula: str) -> Array:
+    """N m/yr per km², for exx, exy and eyy on the first axis of ``tensor``; NaN outside the zones."""
+    factors = [zone.geometric_factor if formula == "ou" else 2.0 for zone in zones]
+    scale = np.array([*(_UNITS * f * zone.shear_modulus * zone.thickness for f, zone in zip(factors, zones)), np.nan])
+    if formula == "ou":
+        return scale[numbers] * second_invariant(*tensor)
+    e1, e2, _ = principal_rates(*tensor)
+    return scale[numbers] * np.max(np.abs([e1, e2, e1 + e2]), axis=0)
+
+
+def _tile_densities(strain: Raster, zones: Sequence[Zone], window: Window) -> tuple[Array, Array, list[Array]]:
+    grid, tensor = strain.grid.subgrid(window), strain.read(window, COMPONENTS).astype(float)
+    numbers = zone_numbers(grid, zones)
+    return numbers, grid.cell_areas(), [moment_density(tensor, numbers, zones, formula) for formula in FORMULAS]
+
+
+def _tile_totals(strain: Raster, zones: Sequence[Zone], window: Window) -> Array:
+    numbers, areas, densities = _tile_densities(strain, zones, window)
+    known = np.isfinite(densities[0])
+    cells = [areas, *(areas * density for density in densities)]
+    return np.array([np.bincount(numbers[known], values[known], len(zones)) for values in cells])
+
+
+def _tile_bands(strain: Raster, zones: Sequence[Zone], formula: int, window: Window) -> list[Array]:
+    _, areas, densities = _tile_densities(strain, zones, window)
+    return [areas * densities[formula], densities[formula]]

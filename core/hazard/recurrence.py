@@ -1,0 +1,113 @@
+"""Gutenberg-Richter rates that balance a moment rate (Molnar 1979; Ou 2020, 5.3; Kagan 2002 for the taper)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from ..errors import require, require_positive
+from .moment import moment_from_magnitude
+
+FORMS = ("cutoff", "truncated", "tapered")
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """The yearly number of earthquakes of moment M0 or more, N = alpha M0^-B with B = 2b/3, in one of three forms:
+
+    - "cutoff", Ou's: the straight line, up to the maximum magnitude;
+    - "truncated": less its value at the maximum, so that it falls to zero there;
+    - "tapered": times exp(-M0 / Mmax), with the maximum as the corner magnitude.
+    """
+
+    moment_rate: float  # N m/yr
+    max_magnitude: float
+    b_value: float = 1.0
+    seismic_fraction: float = 1.0
+    form: str = "cutoff"
+
+    def __post_init__(self) -> None:
+        require_positive(self.moment_rate, "The moment rate")
+        require(
+            0 < self.b_value < 1.5,
+            f"The b-value is {self.b_value:g}, but must be above 0 and below 1.5: from 1.5 on, small earthquakes "
+            "would release infinite moment. Most regions have 0.7 to 1.2.",
+        )
+        fraction = self.seismic_fraction
+        require(0 < fraction <= 1, f"The seismic fraction is {fraction:g}, but must be above 0 and at most 1 (100%).")
+        require(
+            0 < self.max_magnitude <= 10.5, f"The maximum magnitude is {self.max_magnitude:g}; give an Mw up to 10.5."
+        )
+        require(self.form in FORMS, f"The form '{self.form}' is not one of {', '.join(FORMS)}.")
+
+    @property
+    def exponent(self) -> float:
+        return 2 * self.b_value / 3
+
+    @property
+    def alpha(self) -> float:
+        """For M0 in N m and rates per year."""
+        exponent, largest = self.exponent, float(moment_from_magnitude(self.max_magnitude))
+        shape = 1 / math.gamma(1 - exponent) if self.form == "tapered" else (1 - exponent) / exponent
+        return shape * self.seismic_fraction * self.moment_rate / largest ** (1 - exponent)
+
+    def rate(self, magnitude: ArrayLike) -> Array:
+        """Earthquakes per year of at least this Mw."""
+        moment, largest = moment_from_magnitude(magnitude), moment_from_magnitude(self.max_magnitude)
+        straight = self.alpha * moment**-self.exponent
+        if self.form == "tapered":
+            return straight * np.exp(-moment / largest)
+        if self.form == "truncated":
+            return np.maximum(straight - self.alpha * largest**-self.exponent, 0)
+        return np.where(moment <= largest * (1 + 1e-9), straight, 0.0)
+
+    @property
+    def max_recurrence(self) -> float:
+        """Years between earthquakes of the maximum magnitude; infinite for the truncated form."""
+        return float(recurrence_years(self.rate(self.max_magnitude)))
+
+
+def recurrence_years(rate: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return 1 / rate
+
+
+def alternatives(best: Recurrence, ranges: Sequence[tuple[float | None, float | None]]) -> list[Recurrence]:
+    """Every combination of low, best and high values. ``ranges`` follow the order of the four numeric fields."""
+    names = ("moment rate", "maximum magnitude", "b-value", "seismic fraction")
+    values = (best.moment_rate, best.max_magnitude, best.b_value, best.seismic_fraction)
+    options = []
+    for name, value, (low, high) in zip(names, values, ranges):
+        low, high = value if low is None else low, value if high is None else high
+        require(low <= value <= high, f"The {name} needs low <= best <= high, but has {low:g}, {value:g}, {high:g}.")
+        options.append(sorted({low, value, high}))
+    return [Recurrence(rate, magnitude, b, fraction, best.form) for rate, magnitude, b, fraction in product(*options)]
+
+
+def rate_table(best: Recurrence, others: Sequence[Recurrence], smallest: float, step: float) -> dict[str, Array]:
+    """Rates per year and recurrence times from the magnitude ``smallest`` up, with their range over ``others``."""
+    require(step >= 0.001, f"The magnitude step is {step:g}, but must be at least 0.001.")
+    require(
+        -3 <= smallest < best.max_magnitude,
+        f"The table's smallest magnitude ({smallest:g}) must be between -3 and the maximum ({best.max_magnitude:g}).",
+    )
+    maxima = [model.max_magnitude for model in (best, *others)]
+    largest = max(maxima) + (0.3 if best.form == "tapered" else 0)
+    magnitude = np.union1d(np.arange(smallest, largest + 1e-9, step).round(6), maxima)
+    rates = np.array([model.rate(magnitude) for model in (best, *others)])
+    rate, low, high = rates[0], rates.min(axis=0), rates.max(axis=0)
+    return {
+        "magnitude": magnitude,
+        "rate": rate,
+        "rate_low": low,
+        "rate_high": high,
+        "recurrence": recurrence_years(rate),
+        "recurrence_low": recurrence_years(high),
+        "recurrence_high": recurrence_years(low),
+    }
