@@ -1,0 +1,114 @@
+"""Earth models from text files, workbooks and typed rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require
+from ..progress import SILENT, Progress
+from ..slip.layered.earth import ENDLESS, Earth, Layer, density_from_vp, row_names
+from ..table import Table, name_key, parse_number
+from .decoding import FilePath
+from .text import parse_table, read_text
+
+_SPELLINGS = {
+    "thickness_km": ("thickness_km", "thickness", "thickness_m", "thick", "h", "h_km", "dz"),
+    "top_km": ("top_km", "top", "depth_km", "depth", "depth_m", "top_m", "top_depth", "depth_to_top", "z"),
+    "vp": ("vp", "vp_km_s", "vp_m_s", "p_velocity", "p_wave_velocity", "alpha"),
+    "vs": ("vs", "vs_km_s", "vs_m_s", "s_velocity", "s_wave_velocity", "beta"),
+    "density": ("density", "density_g_cm3", "density_kg_m3", "rho", "rho_g_cm3", "rho_kg_m3", "ro", "dens"),
+    "viscosity": ("viscosity", "viscosity_pa_s", "visc", "eta", "eta_pa_s", "eta2"),
+}
+# Factors to the data model's units, by a unit's letters and digits.
+_LENGTHS = {"km": 1.0, "m": 1e-3}
+_SPEEDS = {"kms": 1.0, "kms1": 1.0, "kmsec": 1.0, "ms": 1e-3, "ms1": 1e-3, "msec": 1e-3}
+_DENSITIES = {"gcm3": 1.0, "gcc": 1.0, "tm3": 1.0, "mgm3": 1.0, "kgm3": 1e-3}
+_UNITS = dict(zip(_SPELLINGS, (_LENGTHS, _LENGTHS, _SPEEDS, _SPEEDS, _DENSITIES, {"pas": 1.0})))
+
+
+def read_earth(path: FilePath, progress: Progress = SILENT) -> Earth:
+    """The model in a file. See ``parse_earth``."""
+    return parse_earth(read_text(path, progress), Path(path).name, progress)
+
+
+def parse_earth(lines: Sequence[str], source: str = "The Earth model", progress: Progress = SILENT) -> Earth:
+    """The model in lines of text, a layer to a line from the top down.
+
+    Without a header the columns are thickness (km), Vp, Vs (km/s), density (g/cm³) and viscosity (Pa s), of which the
+    last two may be left out. A header may name them in any order, state other units, or give the depth of each top.
+    """
+    lines = [ENDLESS.sub("0", line) for line in lines]
+    table = _with_names(parse_table(_completed(lines), source, progress), progress)
+    vp, vs = _values(table, "vp", required=True), _values(table, "vs", required=True)
+    density, viscosity = _values(table, "density"), _values(table, "viscosity")
+    if np.isnan(density).any():
+        progress.info("Densities that are not given are taken as 0.77 + 0.32 Vp (g/cm³).")
+    density = np.where(np.isnan(density), density_from_vp(vp), density)
+    by_thickness = table.find(*_SPELLINGS["thickness_km"]) or not table.find(*_SPELLINGS["top_km"])
+    rows = np.column_stack([_values(table, "thickness_km" if by_thickness else "top_km"), vp, vs, density, viscosity])
+    if not by_thickness:
+        progress.info("Depths are taken as those of the layers' tops.")
+        return _from_depths(rows, row_names(table))
+    if rows[-1, 0] > 0:
+        progress.warn(f"The last row is the half-space, so its thickness of {rows[-1, 0]:g} km is not used.")
+    return Earth.of(rows.tolist(), row_names(table))
+
+
+def _completed(lines: Sequence[str]) -> list[str]:
+    """Rows of spaces with a 0 (elastic) added where they stop one short of the longest, which ends in a viscosity."""
+    rows = [line.split() if all(parse_number(word) is not None for word in line.split()) else [] for line in lines]
+    longest = max(rows, key=len, default=[])
+    if not (len(longest) > 4 and (parse_number(longest[-1]) or 0) != 0 and not any("\t" in line for line in lines)):
+        return list(lines)
+    return [f"{line} 0" if len(row) == len(longest) - 1 else line for line, row in zip(lines, rows)]
+
+
+def _with_names(table: Table, progress: Progress) -> Table:
+    if table.has_header:
+        table.column(*_SPELLINGS["thickness_km"], *_SPELLINGS["top_km"])
+        if table.find("eta1") and np.any(table.numbers("eta1") > 0):
+            raise InputError(f"{table.source} has a transient viscosity (eta1). Only Maxwell layers are supported.")
+        unused = [name for name in table.names if name not in {table.find(*names) for names in _SPELLINGS.values()}]
+        if unused:
+            progress.warn(f"{table.source}: these columns are not used: {', '.join(unused)}.")
+        return table
+    require(
+        3 <= len(table.names) <= len(Layer._fields),
+        f"{table.source} has {len(table.names)} columns and no header. Give thickness (km), Vp, Vs (km/s), density "
+        "(g/cm³) and viscosity (Pa s) in this order, or name the columns in a header.",
+    )
+    return replace(table, columns=dict(zip(Layer._fields, table.columns.values())))
+
+
+def _values(table: Table, quantity: str, required: bool = False) -> Array:
+    """A column in the data model's unit; NaN where it is not given."""
+    name = table.column(*_SPELLINGS[quantity]) if required else table.find(*_SPELLINGS[quantity])
+    if name is None:
+        return np.full(len(table), np.nan)
+    units = _UNITS[quantity]
+    in_name = next((unit for unit in sorted(units, key=len, reverse=True) if name_key(name).endswith(unit)), "")
+    unit = name_key(table.unit(name)) or in_name
+    require(not unit or unit in units, f"{table.source}: the unit of column '{name}' is not one that is known here.")
+    return table.numbers(name, required=required) * units.get(unit, 1.0)
+
+
+def _from_depths(rows: Array, labels: Sequence[str]) -> Earth:
+    """Layers from the depths of their tops. As in EDGRN and PSGRN, a depth may be repeated at an interface."""
+    require(rows[0, 0] == 0, f"{labels[0]}: the first depth must be 0, the top of the first layer.")
+    thickness = np.diff(rows[:, 0], append=np.inf)
+    for row in np.flatnonzero(~(thickness >= 0)):
+        raise InputError(f"{labels[min(row + 1, len(labels) - 1)]}: its depth is empty, or less than that above it.")
+    kept = np.flatnonzero(thickness > 0)
+    if len(kept) < len(rows):
+        materials = np.nan_to_num(rows[:, 1:])
+        for row in kept[:-1][np.any(materials[kept[:-1]] != materials[kept[:-1] + 1], axis=1)]:
+            raise InputError(
+                f"{labels[row + 1]}: it differs from the row above, at another depth, which in a table with repeated "
+                "depths means a gradient. Divide it into uniform layers."
+            )
+    return Earth.of(np.column_stack([thickness, rows[:, 1:]])[kept].tolist(), [labels[row] for row in kept])

@@ -1,0 +1,1 @@
+"""Green's functions of a flat, layered Earth: elastic, or with Maxwell layers. Gravity is left out."""
