@@ -153,16 +153,16 @@ def _point_sources(kernels: Array, cos: Array, sin: Array, sin_dip: Array, cos_d
     """Displacement along x, y and z, each for left-lateral and then reverse slip, at an azimuth from the x axis."""
     down_0, down_1, down_2, radial_0, low_1, high_1, low_2, high_2 = kernels
     radial_1, turning_1, radial_2, turning_2 = low_1 - high_1, low_1 + high_1, low_2 - high_2, low_2 + high_2
-    cos_2, sin_2 = cos * cos - sin * sin, 2 * sin * cos
+    cos_2, sin_2 = 2.0 * cos**2 - 1, 2.0 * sin * cos
 
     first, second = cos_dip * cos, sin_dip * sin_2
     radial, turning = second * radial_2 - first * radial_1, cos_dip * sin * turning_1 + sin_dip * cos_2 * turning_2
     lateral = radial * cos - turning * sin, radial * sin + turning * cos, first * down_1 - second * down_2
 
     both, cos_2_dip = sin_dip * cos_dip, 1 - 2 * sin_dip * sin_dip
-    zeroth, first, second = 2 * both, cos_2_dip * sin, both * cos_2
-    radial = zeroth * radial_0 + first * radial_1 + second * radial_2
+    order_0, order_1, order_2 = 2 * both, cos_2_dip * sin, both * cos_2
+    radial = order_0 * radial_0 + order_1 * radial_1 + order_2 * radial_2
     turning = cos_2_dip * cos * turning_1 - both * sin_2 * turning_2
-    down = zeroth * down_0 - first * down_1 - second * down_2
+    down = order_0 * down_0 - order_1 * down_1 - order_2 * down_2
     reverse = radial * cos - turning * sin, radial * sin + turning * cos, down
     return [term for axis in zip(lateral, reverse) for term in axis]
