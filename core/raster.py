@@ -26,6 +26,7 @@ STRAIN_BANDS = ("exx", "exy", "eyy", "second_invariant", "dilatation", "max_shea
 class Raster(ABC):
     """Subclasses implement ``_read``, which must be safe to call from several threads."""
 
+    block_shape = (1, 2**31)  # what a read decodes at least: whole rows, unless a file says otherwise
     tile_shape = (1024, 1024)  # multiples of 256, the block size of the files that we write
 
     def __init__(
@@ -120,11 +121,14 @@ class ComputedRaster(Raster):
 
 
 class SingleBand(Raster):
-    """One band of another raster."""
+    """One band of another raster, optionally with one more value that means no data."""
 
-    def __init__(self, raster: Raster, band: Band) -> None:
-        self._raster, self._index = raster, raster.index(band)
+    def __init__(self, raster: Raster, band: Band, nodata: float | None = None) -> None:
+        self._raster, self._index, self._nodata = raster, raster.index(band), nodata
         super().__init__(raster.grid, [raster.bands[self._index]], raster.metadata, raster.name)
 
     def _read(self, window: Window, indexes: list[int]) -> Array:
-        return self._raster.read(window, [self._index] * len(indexes))
+        values = self._raster.read(window, [self._index] * len(indexes))
+        if self._nodata is not None:
+            values[values == np.float32(self._nodata)] = np.nan
+        return values

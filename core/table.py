@@ -55,6 +55,12 @@ def name_key(name: str) -> str:
     return "".join(character for character in bare if character.isalnum())
 
 
+def stack_columns(parts: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
+    """Tables with the same columns, one below the other. In each, a single value fills its column."""
+    filled = [dict(zip(part, np.broadcast_arrays(*map(np.atleast_1d, part.values())))) for part in parts]
+    return {name: np.concatenate([part[name] for part in filled]) for name in filled[0]}
+
+
 @dataclass
 class Table:
     """Columns by name. A file without a header has the names "1", "2", ... and ``has_header`` False."""
@@ -82,9 +88,9 @@ class Table:
         for spelling in spellings:
             if spelling in self.columns:
                 return spelling
-            wanted = {name_key(spelling), name_key(spelling[:_SHAPEFILE_NAME_LENGTH])}
+            wanted, shortened = name_key(spelling), spelling[:_SHAPEFILE_NAME_LENGTH].lower()
             for key, name in keys:
-                if key and key in wanted:
+                if (key and key == wanted) or name.lower() == shortened:
                     return name
         return None
 

@@ -53,6 +53,7 @@ def read_header(path: str) -> Header:
             [band.GetNoDataValue() for band in bands],
             [band.GetScale() or 1.0 for band in bands],
             [band.GetOffset() or 0.0 for band in bands],
+            tuple(bands[0].GetBlockSize()[::-1]) if bands else (1, 1),
         )
 
 

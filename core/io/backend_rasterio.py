@@ -40,6 +40,7 @@ def read_header(path: str) -> Header:
             dataset.nodatavals,
             dataset.scales,
             dataset.offsets,
+            dataset.block_shapes[0] if dataset.count else (1, 1),
         )
 
 

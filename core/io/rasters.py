@@ -48,6 +48,7 @@ class Header:
     nodata: Sequence[float | None]
     scales: Sequence[float]
     offsets: Sequence[float]
+    block_shape: tuple[int, int]
 
 
 def default_backend() -> str:
@@ -73,7 +74,7 @@ class FileRaster(Raster):
         north = origin_y + dy * header.height if dy > 0 else origin_y
         grid = Grid(west, north, dx, abs(dy), header.width, header.height, crs)
         super().__init__(grid, header.bands, header.metadata, name)
-        self.path = path
+        self.path, self.block_shape = path, header.block_shape
         self._header, self._nodata, self._backend, self._south_up = header, nodata, backend, dy > 0
 
     def _read(self, window: Window, indexes: list[int]) -> Array:
