@@ -99,6 +99,10 @@ class Earth:
         """Viscosity over rigidity."""
         return self.viscosity / self.rigidity / DAY_SECONDS
 
+    def top_alone(self) -> Earth:
+        """A half-space of the top layer's rock."""
+        return Earth.of(self.layers[:1])
+
     def with_viscosity(self, index: int, viscosity: float) -> Earth:
         """This model with another viscosity for one layer (from 0)."""
         changed = self.layers[index]._replace(viscosity=viscosity)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft
 from scipy.interpolate import make_interp_spline
 
 from ...arrays import Array
@@ -31,8 +31,10 @@ class KernelTable:
     below it would be, or of the mirror image in it of a source above it.
     """
 
-    values: Array  # (depth, distance, kernel)
+    values: Array  # (cell, kernel), where the cells of each depth follow one another by distance
+    width: int  # the number of distances
     mirror_km: float
+    maxwell_times: float  # that the weakest layer has relaxed for
     tops_km: Array
     first_rows: Array
     rows_per_unit: Array  # of the logarithmic depth
@@ -42,20 +44,16 @@ class KernelTable:
         below_top = np.log((depth_km + self.mirror_km) / (self.tops_km + self.mirror_km)[layer])
         return self.first_rows[layer] + np.maximum(below_top, 0) * self.rows_per_unit[layer]
 
-    def lookup(self, row: Array, distance_km: Array, area: Array) -> Array:
-        """The kernels times the sources' areas (km²), shaped (kernel, source)."""
-        height, width, _ = self.values.shape
+    def weights(self, row: Array, distance_km: Array, area: Array) -> tuple[Array, Array]:
+        """Bilinear weights times the sources' areas (km²), and the cells that they apply to, shaped (source, 4)."""
+        height, width = len(self.values) // self.width, self.width
         column = np.log(distance_km * (2 / self.mirror_km) + 1) * (1 / _DISTANCE_STEP)
         upper, left = np.minimum(row.astype(np.int32), height - 2), np.minimum(column.astype(np.int32), width - 2)
         corner, across, lower_share = upper * np.int32(width) + left, column - left, (row - upper) * area
-        # Bilinear interpolation as a sparse product, which is several times as fast as indexing.
         upper_share = area - lower_share
         upper_right, lower_right = upper_share * across, lower_share * across
         weights = np.stack([upper_share - upper_right, upper_right, lower_share - lower_right, lower_right], axis=1)
-        cells = np.stack([corner, corner + 1, corner + width, corner + (width + 1)], axis=1)
-        starts = np.arange(0, cells.size + 1, 4, dtype=np.int32)
-        matrix = sparse.csr_matrix((weights.ravel(), cells.ravel(), starts), (len(corner), height * width))
-        return np.ascontiguousarray((matrix @ self.values.reshape(height * width, -1)).T)
+        return weights, np.stack([corner, corner + 1, corner + width, corner + (width + 1)], axis=1)
 
 
 @lru_cache(maxsize=6)
@@ -76,7 +74,8 @@ def kernel_table(earth: Earth, reach_km: float, days: float | None = None) -> Ke
     kernels = [spectrum @ transforms[order] for spectrum, order in zip(np.concatenate(spectra, axis=1), ORDERS)]
     first_rows = np.cumsum([0] + [len(rows) for rows in depths[:-1]])
     rows_per_unit = np.array([1 / math.log((rows[1] + mirror) / (rows[0] + mirror)) for rows in depths])
-    return KernelTable(np.stack(kernels, axis=-1), mirror, tops, first_rows, rows_per_unit)
+    values, age = np.stack(kernels, axis=-1).reshape(-1, len(ORDERS)), (days or 0) / earth.maxwell_days.min()
+    return KernelTable(values, kernels[0].shape[1], mirror, age, tops, first_rows, rows_per_unit)
 
 
 def _row_depths(top: float, bottom: float, reach: float, mirror: float) -> Array:
