@@ -1,0 +1,50 @@
+"""GACOS zenith delays in m: ``YYYYMMDD.ztd`` with its ``.rsc``, or ``YYYYMMDD.ztd.tif``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import require
+from ..raster import Raster
+from ..resample import preview
+from ..timeseries.dates import find_dates
+from ..timeseries.preparation import listing
+from .binary import BinaryRaster, read_keywords, roipac_grid
+from .decoding import FilePath
+from .rasters import open_raster
+
+_MAX_DELAY = 4.0  # m; the whole atmosphere delays by under 3
+_NOT_ZENITH = ("sltd", "preview")  # LiCSAR's slant delays are in radians
+
+
+def read_gacos(folder: FilePath, dates: Sequence[date]) -> dict[date, Raster]:
+    """The delay of each date, from a folder that is searched recursively."""
+    files: dict[date, Path] = {}
+    for path in sorted(Path(folder).rglob("*"), key=lambda path: ("ztd" not in path.name, str(path))):
+        named = find_dates(path.name)
+        is_delay = path.suffix.lower() in (".ztd", ".tif", ".tiff") and not any(w in path.name for w in _NOT_ZENITH)
+        if is_delay and len(named) == 1 and not path.name.startswith("."):
+            files.setdefault(named[0], path)
+    missing = [f"{day:%Y%m%d}" for day in dates if day not in files]
+    require(
+        not missing,
+        f"{folder} has no GACOS delay (.ztd or .ztd.tif) for {listing(missing)}. Add them, or exclude those dates.",
+    )
+    delays = {day: _open_delay(files[day]) for day in dates}
+    values = preview(delays[dates[0]], [0], size=50)[1]
+    require(
+        not np.any(np.abs(values) > _MAX_DELAY),
+        f"{files[dates[0]]} does not hold zenith delays in metres: it has values above {_MAX_DELAY:g}.",
+    )
+    return delays
+
+
+def _open_delay(path: Path) -> Raster:
+    if path.suffix.lower() != ".ztd":
+        return open_raster(path, nodata=[0])
+    header = path.with_name(path.name + ".rsc")
+    return BinaryRaster(path, roipac_grid(read_keywords(header), header), nodata=0)

@@ -1,0 +1,106 @@
+"""Loop closure and misclosure by pair and date, and the choice of pairs to drop (Ou 2020, 3.4.4 and 3.4.5)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from .elimination import Solver
+from .inversion import chunks, root_mean_square, solve_robustly
+from .network import Network
+
+_PASSES = 3  # enough to move nearly all of a 2 pi error on to the pair that has it
+_LEVELLING_PIXELS = 2000
+_LEVELLING_ROUNDS = 5
+_MAX_DROPPED = 0.25  # beyond this share the stack is noisy, and dropping more would only hide that
+
+
+@dataclass(frozen=True)
+class Closure:
+    """How well a stack's pairs agree, whatever the reference area. Phases are in radians."""
+
+    network: Network
+    levels: Array  # the constant (mm) to take from each pair so that loops close over most of the area
+    misclosure: Array  # (pair, pixel): each pair minus what the network gives for it
+    open_loops: Array  # per pair: closures of its loops, over all pixels, that are off by more than pi
+    loops: Array  # per pair: closures that could be formed
+
+    @property
+    def pair_rms(self) -> Array:
+        return root_mean_square(self.misclosure, axis=1)
+
+    @property
+    def pair_jumps(self) -> Array:
+        """The share of each pair's pixels that are off by more than pi: its unwrapping errors."""
+        return _ratio(np.sum(np.abs(self.misclosure) > np.pi, axis=1), np.isfinite(self.misclosure).sum(axis=1))
+
+    @property
+    def pair_open_loops(self) -> Array:
+        return _ratio(self.open_loops, self.loops)
+
+    @property
+    def date_rms(self) -> Array:
+        squares, counts = np.nansum(self.misclosure**2, axis=1), np.isfinite(self.misclosure).sum(axis=1)
+        return np.sqrt(_ratio(self.network.sum_by_date(squares), self.network.sum_by_date(counts)))
+
+    @property
+    def date_open_loops(self) -> Array:
+        return _ratio(self.network.sum_by_date(self.open_loops), self.network.sum_by_date(self.loops))
+
+    def misfit_of(self, values: Array, mm_per_radian: float) -> Array:
+        """The misclosure of one more value per pair, such as the means of an area."""
+        levelled = (values - self.levels)[:, None]
+        return solve_robustly(Solver(self.network), levelled, None, _PASSES, mm_per_radian)[1][:, 0]
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    return part / np.where(whole > 0, whole, np.nan)
+
+
+def row_medians(values: Array) -> Array:
+    """The median of each row's finite values; 0 for a row that has none."""
+    return np.array([np.median(row[np.isfinite(row)]) if np.isfinite(row).any() else 0.0 for row in values])
+
+
+def check_closure(network: Network, values: Array, mm_per_radian: float) -> Closure:
+    """Invert values (mm) shaped (pair, pixel), each pair having an unknown constant."""
+    solver = Solver(network)
+    levels = _levels(solver, values, mm_per_radian)
+    misclosure = np.empty(values.shape, dtype=np.float32)
+    counts = np.zeros((2, len(network.loops)))
+    for chunk in chunks(solver, values.shape[1]):
+        levelled = values[:, chunk] - levels[:, None]
+        misclosure[:, chunk] = solve_robustly(solver, levelled, None, _PASSES, mm_per_radian)[1]
+        closures = np.abs(network.closures(levelled))
+        counts += np.sum(closures > np.pi * mm_per_radian, axis=1), np.isfinite(closures).sum(axis=1)
+    open_loops, loops = (np.bincount(network.loops.ravel(), np.repeat(count, 3), len(network)) for count in counts)
+    return Closure(network, levels, misclosure, open_loops, loops)
+
+
+def _levels(solver: Solver, values: Array, mm_per_radian: float) -> Array:
+    """Medians do not add up round a loop, so each is corrected by its pair's median misclosure."""
+    filled = np.flatnonzero(np.isfinite(values).any(axis=0))
+    few = values[:, np.random.default_rng(0).permutation(filled)[:_LEVELLING_PIXELS]]
+    levels = row_medians(values)
+    for _ in range(_LEVELLING_ROUNDS):
+        levels += mm_per_radian * row_medians(solve_robustly(solver, few - levels[:, None], None, 0, mm_per_radian)[1])
+    return levels
+
+
+def pairs_to_drop(network: Network, used: Array, rms: Array, limit: float) -> Array:
+    """Of the ``used`` pairs, those whose ``rms`` exceeds ``limit``, worst first, as far as the network can spare them.
+
+    A pair stays if the network would break without it, or if one of its dates would be left with a single pair: with
+    so few, the misclosure does not tell which of them is wrong.
+    """
+    kept = used.copy()
+    group_count = network.groups(kept).max()
+    for pair in sorted(np.flatnonzero(used & (rms > limit)), key=lambda pair: -rms[pair]):
+        if used.sum() - kept.sum() >= _MAX_DROPPED * used.sum():
+            break
+        kept[pair] = False
+        links = network.sum_by_date(kept)[[network.first[pair], network.second[pair]]]
+        kept[pair] = links.min() < 2 or network.groups(kept).max() > group_count
+    return used & ~kept

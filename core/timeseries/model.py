@@ -1,0 +1,160 @@
+"""Functions of time fitted to displacement series: a velocity, and seasonal, step and decay terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from ..arrays import Array
+from ..errors import require, require_positive
+from .dates import DAYS_PER_YEAR, days_since, parse_dates
+
+DECAYS = {"exponential": lambda time: -np.expm1(-time), "logarithmic": np.log1p}
+_HARMONICS = ("annual", "semiannual")
+_RIDGE = 1e-10  # of a term's variation over all dates: keeps the equations solvable where gaps hide a term
+_HIDDEN = 1e-3 / _RIDGE
+
+
+@dataclass(frozen=True)
+class TimeModel:
+    """A constant and a velocity, and optionally more.
+
+    ``harmonics`` is 1 for an annual cycle and 2 for a semi-annual one too. A step counts from its own date on.
+    ``decay`` is "exponential", A (1 - exp(-t / tau)), or "logarithmic", A ln(1 + t / tau), t since ``decay_start``.
+    """
+
+    harmonics: int = 0
+    steps: tuple[date, ...] = ()
+    decay: str = ""
+    decay_start: date | None = None
+    decay_days: float = 100.0
+
+    def terms(self, dates: Sequence[date]) -> dict[str, Array]:
+        """Each term but the constant at ``dates``. The velocity is in mm/yr and the others in mm."""
+        years = days_since(date(2000, 1, 1), dates) / DAYS_PER_YEAR
+        terms = {"velocity": years}
+        for cycles, name in enumerate(_HARMONICS[: self.harmonics], 1):
+            angle = 2 * np.pi * cycles * years
+            terms.update({f"{name}_cos": np.cos(angle), f"{name}_sin": np.sin(angle)})
+        terms.update({f"step_{day}": (days_since(day, dates) >= 0).astype(float) for day in self.steps})
+        if self.decay:
+            since = np.maximum(days_since(self.decay_start or dates[0], dates), 0)
+            terms[self.decay] = DECAYS[self.decay](since / self.decay_days)
+        return terms
+
+    def design(self, dates: Sequence[date]) -> Array:
+        """The terms as columns, after checking that the dates can tell them apart."""
+        span = f"the series runs from {dates[0]} to {dates[-1]}"
+        for day in self.steps:
+            require(dates[0] < day <= dates[-1], f"The step on {day} cannot be fitted: {span}.")
+        if self.decay:
+            require(self.decay_start, "A decay term needs the date on which it starts.")
+            require(self.decay_start and self.decay_start < dates[-1], f"The decay starts too late: {span}.")
+            require_positive(self.decay_days, "The decay time")
+        days = (dates[-1] - dates[0]).days
+        require(days >= 300 or not self.harmonics, f"Seasonal terms need about a year of data, but {span}.")
+        terms = self.terms(dates)
+        design = np.column_stack(list(terms.values()))
+        require(
+            np.linalg.matrix_rank(design - design.mean(axis=0), 1e-6) == len(terms),
+            f"The {len(dates)} dates cannot tell the terms {', '.join(terms)} apart. Fit fewer.",
+        )
+        return design
+
+    def to_metadata(self) -> dict[str, str]:
+        steps, start = " ".join(map(str, self.steps)), self.decay_start or ""
+        entries = dict(vars(self), steps=steps, decay_start=start)
+        return {f"model_{name}": str(value) for name, value in entries.items() if value}
+
+    @classmethod
+    def from_metadata(cls, metadata: Mapping[str, str]) -> TimeModel:
+        return cls(
+            int(metadata.get("model_harmonics", 0)),
+            parse_dates(metadata.get("model_steps", "")),
+            metadata.get("model_decay", ""),
+            next(iter(parse_dates(metadata.get("model_decay_start", ""))), None),
+            float(metadata.get("model_decay_days", cls.decay_days)),
+        )
+
+
+class Fit(NamedTuple):
+    """``coefficients`` and ``sigmas`` are shaped (term, pixel), the others (date, pixel)."""
+
+    coefficients: Array
+    sigmas: Array
+    trend: Array  # the terms' sum, without a constant
+    residuals: Array
+
+
+def fit_connected(design: Array, series: Array) -> Fit:
+    """Least squares for series without gaps. Sigmas take the scatter about the fit for white noise."""
+    centred = design - design.mean(axis=0)
+    inverse = np.linalg.pinv(centred)
+    coefficients = inverse @ series
+    trend = centred @ coefficients
+    residuals = series - series.mean(axis=0) - trend
+    variance = _variance(residuals, np.array(len(design) - design.shape[1] - 1))
+    return Fit(coefficients, np.sqrt(np.sum(inverse**2, axis=1)[:, None] * variance), trend, residuals)
+
+
+def fit_across_gaps(design: Array, series: Array, groups: Array) -> Fit:
+    """Least squares with a free constant for each pixel's groups of dates, so that gaps widen the sigmas.
+
+    ``trend + residuals`` is the series joined across its gaps: NSBAS (López-Quiroz et al. 2009) in the limit of a
+    weak constraint. A term that the gaps hide, such as a step inside one, is NaN.
+    """
+    pixels = series.shape[1]
+    cells = (groups.astype(int) * pixels + np.arange(pixels)).ravel()
+    sizes = np.bincount(cells)[cells]
+
+    def within_groups(values: Array) -> Array:
+        return values - (np.bincount(cells, values.ravel())[cells] / sizes).reshape(series.shape)
+
+    design = design - design.mean(axis=0)
+    scale = np.linalg.norm(design, axis=0)
+    columns = np.array([within_groups(np.repeat(term[:, None], pixels, axis=1)) for term in (design / scale).T])
+    series = within_groups(series)
+    inverse = np.linalg.inv(np.einsum("idp,jdp->pij", columns, columns) + _RIDGE * np.eye(len(scale)))
+    scaled = np.einsum("pij,jp->ip", inverse, np.einsum("jdp,dp->jp", columns, series))
+    residuals = series - np.einsum("idp,ip->dp", columns, scaled)
+    inflation = np.einsum("pii->ip", inverse)
+    group_count = np.rint((1 / sizes).reshape(series.shape).sum(axis=0))
+    variance = _variance(residuals, len(design) - group_count - len(scale))
+    unscale = np.where(inflation < _HIDDEN, 1 / scale[:, None], np.nan)
+    return Fit(scaled * unscale, np.sqrt(inflation * variance) * unscale, design / scale @ scaled, residuals)
+
+
+def _variance(residuals: Array, freedom: Array) -> Array:
+    return np.einsum("dp,dp->p", residuals, residuals) / np.where(freedom > 0, freedom, np.nan)
+
+
+def smoother(dates: Sequence[date], smoothing_days: float) -> Array:
+    """The matrix that smooths a series by penalising its second derivative (Ou 2020, equations 3.6 and 3.7).
+
+    A cycle whose period is ``smoothing_days`` keeps half its amplitude, and straight lines are unchanged.
+    """
+    days = days_since(dates[0], dates)
+    share = np.gradient(days)
+    slopes = np.diff(np.eye(len(days)), axis=0) / np.diff(days)[:, None]
+    curvature = np.diff(slopes, axis=0) / np.sqrt(share[1:-1, None])
+    stiffness = (smoothing_days / (2 * np.pi)) ** 4
+    return np.linalg.solve(np.diag(share) + stiffness * curvature.T @ curvature, np.diag(share))
+
+
+def with_best_decay(model: TimeModel, dates: Sequence[date], series: Array) -> TimeModel:
+    """``model`` with the decay time that fits one series best, from a day to twice the series' length."""
+    replace(model, decay_days=(dates[-1] - dates[0]).days).design(dates)
+
+    def misfit(log_days: float) -> float:
+        terms = replace(model, decay_days=float(np.exp(log_days))).terms(dates)
+        return float(np.sum(fit_connected(np.column_stack(list(terms.values())), series[:, None]).residuals ** 2))
+
+    trials = np.linspace(0, np.log(2 * (dates[-1] - dates[0]).days), 40)
+    best = int(np.argmin([misfit(trial) for trial in trials]))
+    bounds = trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)]
+    return replace(model, decay_days=float(np.exp(minimize_scalar(misfit, bounds=bounds, method="bounded").x)))

@@ -1,0 +1,108 @@
+"""Inverting a prepared stack tile by tile, and the rasters that come of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from ..grid import Window
+from ..parallel import parallel_map
+from ..progress import SILENT, Progress
+from ..raster import Raster
+from .inversion import QUALITY_BANDS, Inversion, invert_tile, result_bands
+from .preparation import Prepared, listing
+from .stack import TILE_MEGABYTES, Stack
+from .store import Store
+
+_OUTPUT_TILE_VALUES = 8_000_000
+
+
+def check_inversion(stack: Stack, inversion: Inversion) -> None:
+    """Refuse settings that this stack cannot support. It reads nothing, so call it before ``prepare`` too."""
+    inversion.model.design(stack.network.dates)
+    lacking = [item.phase.name for item in stack.interferograms if item.coherence is None]
+    require(
+        not (lacking and (stack.min_coherence > 0 or inversion.weights == "coherence")),
+        f"Masking or weighting by coherence needs a file of it for every pair. There is none for {listing(lacking)}.",
+    )
+
+
+@dataclass(frozen=True)
+class TimeSeries:
+    """The result of ``invert_stack``. Its rasters read from ``store``, so write them before that is removed."""
+
+    prepared: Prepared
+    inversion: Inversion
+    tiles: Sequence[Window]
+    store: Store
+
+    def displacement(self) -> Raster:
+        """A band per date, named YYYY-MM-DD: mm toward the satellite since the first date."""
+        dates = [str(day) for day in self.prepared.stack.network.dates]
+        return _Stored(self, dict(zip(dates, dates)), {"unit": "mm", **self.inversion.model.to_metadata()})
+
+    def velocity(self) -> Raster:
+        """Bands los and sigma, in mm/yr toward the satellite."""
+        return _Stored(self, {"los": "velocity", "sigma": "velocity_sigma"}, {"unit": "mm/yr"})
+
+    def terms(self) -> Raster:
+        """Each fitted term (mm; the velocity, last, in mm/yr), followed by its sigma."""
+        velocity, *others = self.inversion.model.terms(self.prepared.stack.network.dates)
+        names = [term + suffix for term in (*others, velocity) for suffix in ("", "_sigma")]
+        return _Stored(self, dict(zip(names, names)), self.inversion.model.to_metadata())
+
+    def quality(self) -> Raster:
+        """RMS misclosure (radians), and the numbers of loops off by more than pi, of pairs and of gaps."""
+        return _Stored(self, dict(zip(QUALITY_BANDS, QUALITY_BANDS)), {})
+
+
+def invert_stack(
+    prepared: Prepared,
+    inversion: Inversion,
+    store: Store | None = None,
+    progress: Progress = SILENT,
+    executor: Executor | None = None,
+    tile_megabytes: float = TILE_MEGABYTES,
+) -> TimeSeries:
+    """Solve the tiles that ``store`` does not hold yet. Without a store, the whole result is kept in memory."""
+    stack, store = prepared.stack, {} if store is None else store
+    check_inversion(stack, inversion)
+    tiles = stack.tiles(stack.grid.window, tile_megabytes)
+    waiting = [tile for tile in tiles if _tile_name(tile) not in store]
+    if len(waiting) < len(tiles):
+        progress.info(f"Resuming: {len(tiles) - len(waiting)} of {len(tiles)} tiles were finished by an earlier run.")
+    for tile, values in zip(waiting, parallel_map(partial(invert_tile, stack, inversion), waiting, progress, executor)):
+        store[_tile_name(tile)] = values
+    return TimeSeries(prepared, inversion, tiles, store)
+
+
+def _tile_name(tile: Window) -> str:
+    return "tile_{}_{}_{}_{}".format(*tile)
+
+
+class _Stored(Raster):
+    """Some bands of the stored tiles; ``sources`` maps each band's name to its name there."""
+
+    def __init__(self, series: TimeSeries, sources: Mapping[str, str], metadata: Mapping[str, str]) -> None:
+        stack = series.prepared.stack
+        shared = {"positive": "toward", "wavelength": f"{stack.wavelength:.8g}"}
+        if stack.grid.crs:
+            shared["reference_lon"], shared["reference_lat"] = map("{:.6f}".format, series.prepared.reference.centre)
+        super().__init__(stack.grid, list(sources), {**shared, **metadata}, "time series")
+        stored = result_bands(stack, series.inversion)
+        self._series, self._rows = series, np.array([stored.index(source) for source in sources.values()])
+        self.tile_shape = (256, 256 * int(np.clip(_OUTPUT_TILE_VALUES // (256**2 * len(sources)), 1, 16)))
+
+    def _read(self, window: Window, indexes: list[int]) -> Array:
+        values = np.empty((len(indexes), *window.shape), dtype=np.float32)
+        for tile in self._series.tiles:
+            if part := tile.intersection(window):
+                stored = self._series.store[_tile_name(tile)]
+                values[(slice(None), *part.slices(window))] = stored[(self._rows[indexes], *part.slices(tile))]
+        return values
