@@ -19,7 +19,7 @@ from .stack_files import GDAL_SUFFIXES
 
 SPEED_OF_LIGHT = 299_792_458
 _DEM_PAR = re.compile(r".*(dem|eqa|utm|map).*[._]par", re.IGNORECASE)
-_IMAGE_PAR = re.compile(r".*(slc|mli).*[._]par", re.IGNORECASE)
+IMAGE_PAR = re.compile(r".*(slc|mli).*[._]par", re.IGNORECASE)
 _FREQUENCY = re.compile(rb'radar_freq\w*(?:"[^>]*>|\s*[:=]\s*)([-+.\deE]+)')  # of SNAP, GAMMA and LiCSAR
 _BYTE_ORDER_SAMPLE = 4096
 
@@ -73,7 +73,7 @@ class SideFiles:
 
     def wavelength(self) -> tuple[float, str] | None:
         """The radar wavelength in m, and the name of the file that gives its frequency."""
-        headers = [p for p in self._files if _IMAGE_PAR.fullmatch(p.name) or p.suffix in (".dim", ".txt")]
+        headers = [p for p in self._files if IMAGE_PAR.fullmatch(p.name) or p.suffix in (".dim", ".txt")]
         for path in headers:
             try:
                 match = _FREQUENCY.search(path.read_bytes())

@@ -23,30 +23,24 @@ from ..grid import Grid, enclosing_grid
 from ..parallel import parallel_map
 from ..progress import SILENT, Progress
 from ..raster import Raster
-from ..table import parse_number
-from ..timeseries.dates import find_dates
 from ..timeseries.network import Pair, pair_name
 from ..timeseries.preparation import listing
-from ..timeseries.stack import SENTINEL1_WAVELENGTH, Interferogram, Stack, mm_toward
+from ..timeseries.stack import SENTINEL1_WAVELENGTH, Stack
 from .decoding import FilePath
+from .interferogram import (
+    Convention,
+    as_interferogram,
+    choose_wavelength,
+    state_convention,
+    tagged_dates,
+    tagged_wavelength,
+)
 from .stack_files import GDAL_SUFFIXES, is_raster, list_files, named_dates, role
 from .stack_headers import SideFiles, rsc_of
 
 MAX_PAIRS = 50_000
 MAX_DATES = 3_000
 _SENTINEL1_NAMES = {"LiCSAR": re.compile(r".*\.geo\.unw\.tif"), "HyP3": re.compile(r"S1.*_unw_phase.*\.tif")}
-_TAGGED_UNITS = {"RADIANS": "radians", "MILLIMETRES": "mm", "METRES": "m"}  # PyRate's DATA_UNITS
-
-
-@dataclass(frozen=True)
-class Convention:
-    """What the stored values mean. A ``unit`` (radians, m, cm, mm) or ``wavelength`` (m) overrides the files'."""
-
-    unit: str | None = None
-    positive: str = "away"
-    wavelength: float | None = None
-    zero_is_nodata: bool = True
-    allow_reversed: bool = False  # negate pairs whose later date comes first, instead of refusing them
 
 
 @dataclass(frozen=True)
@@ -94,45 +88,12 @@ def read_stack(
     wavelength = _wavelength(convention, phases, side, progress)
     paired = {pair: file.raster for pair, file in coherence.items()}
     interferograms = tuple(
-        interferogram(file.raster, file.dates, convention, wavelength, _phase_band(file), paired.get(file.pair))
+        as_interferogram(file.raster, file.dates, convention, wavelength, _phase_band(file), paired.get(file.pair))
         for file in phases
     )
     stack = Stack(interferograms, grid, wavelength)
     _describe(stack, convention, progress)
     return stack
-
-
-def interferogram(
-    raster: Raster,
-    dates: Sequence[date],
-    convention: Convention,
-    wavelength: float,
-    band: int = 0,
-    coherence: Raster | None = None,
-) -> Interferogram:
-    """A raster as motion from the earlier of ``dates`` to the later."""
-    scale = mm_toward(stored_unit(raster, convention), convention.positive, wavelength)
-    pair = min(dates), max(dates)
-    return Interferogram(pair, raster, scale if dates[0] == pair[0] else -scale, coherence, band)
-
-
-def stored_unit(raster: Raster, convention: Convention) -> str:
-    tag = raster.metadata.get("DATA_UNITS", "RADIANS").upper()
-    require(convention.unit or tag in _TAGGED_UNITS, f"{raster.name} is tagged as being in '{tag}'. Choose its unit.")
-    return convention.unit or _TAGGED_UNITS[tag]
-
-
-def tagged_dates(raster: Raster) -> list[date]:
-    """The two dates in the tags of PyRate or ROI_PAC, or []."""
-    tags = raster.metadata
-    keys = ("FIRST_DATE", "SECOND_DATE", "MASTER_DATE", "SLAVE_DATE", "DATE12")
-    dates = [day for key in keys for day in find_dates(tags.get(key, ""))]
-    return dates[:2] if len(dates) >= 2 else []
-
-
-def tagged_wavelength(raster: Raster) -> float | None:
-    value = parse_number(raster.metadata.get("WAVELENGTH_METRES") or raster.metadata.get("WAVELENGTH"))
-    return value if value and value > 0 else None
 
 
 def _is_geocoded(path: Path) -> bool:
@@ -247,26 +208,13 @@ def _wavelength(convention: Convention, phases: Sequence[_File], side: SideFiles
     return choose_wavelength(convention, found, progress)
 
 
-def choose_wavelength(convention: Convention, found: tuple[float, str] | None, progress: Progress) -> float:
-    """The user's wavelength (m), else the one that was ``found`` with its source, else Sentinel-1's with a warning."""
-    found = found if convention.wavelength is None else (convention.wavelength, "the parameter")
-    if found is None:
-        progress.warn("The files do not give the wavelength, so Sentinel-1's is assumed. Set it for other satellites.")
-    wavelength, source = found or (SENTINEL1_WAVELENGTH, "Sentinel-1")
-    require(0.005 < wavelength < 1, f"The wavelength from {source} is {wavelength:g}. It must be in m, as 0.0555 is.")
-    progress.info(f"Wavelength: {wavelength:.6f} m, from {source}.")
-    return wavelength
-
-
 def _describe(stack: Stack, convention: Convention, progress: Progress) -> None:
     dates, grid = stack.network.dates, stack.grid
-    units = " and ".join(sorted({stored_unit(item.phase, convention) for item in stack.interferograms}))
     with_coherence = sum(item.coherence is not None for item in stack.interferograms)
     progress.info(
         f"{len(stack.network):,} interferograms ({with_coherence:,} with coherence) of {grid.width} x {grid.height} "
         f"pixels join {len(dates)} dates from {dates[0]} to {dates[-1]}."
     )
-    direction = "away from" if convention.positive == "away" else "toward"
-    progress.info(f"Values are read as {units}, positive {direction} the satellite. Results are positive toward it.")
+    state_convention([item.phase for item in stack.interferograms], convention, progress)
     if not grid.crs:
         progress.warn("The interferograms have no coordinate reference system (CRS), so the results have none either.")

@@ -14,7 +14,6 @@ import numpy as np
 
 from ... import __version__
 from ..arrays import Array
-from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..raster import Raster
 from ..resample import preview
@@ -73,7 +72,7 @@ class TileStore:
 def resumable(folder: FilePath, recipe: object, progress: Progress = SILENT) -> Iterator[TileStore]:
     """A store for the results of ``recipe``: the inputs and settings of a run, as nested dataclasses and sequences.
 
-    It is emptied when the block ends, unless it is interrupted after finishing some work: by cancelling, a crash or
+    It is emptied when the block ends, unless it is interrupted after finishing some tiles: by cancelling, a crash or
     a full disk.
     """
     store = TileStore(Path(folder), fingerprint((__version__, recipe)))
@@ -84,9 +83,6 @@ def resumable(folder: FilePath, recipe: object, progress: Progress = SILENT) -> 
     try:
         yield store
         keep = False
-    except InputError:
-        keep = False
-        raise
     finally:
         if keep and len(store.files()) > 1:
             progress.info(f"Finished tiles are kept in {folder}. Run again with the same settings to resume.")

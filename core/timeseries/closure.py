@@ -8,10 +8,9 @@ import numpy as np
 
 from ..arrays import Array
 from .elimination import Solver
-from .inversion import chunks, root_mean_square, solve_robustly
+from .inversion import chunks, root_mean_square, solve_pixels
 from .network import Network
 
-_PASSES = 3  # enough to move nearly all of a 2 pi error on to the pair that has it
 _LEVELLING_PIXELS = 2000
 _LEVELLING_ROUNDS = 5
 _MAX_DROPPED = 0.25  # beyond this share the stack is noisy, and dropping more would only hide that
@@ -52,7 +51,7 @@ class Closure:
     def misfit_of(self, values: Array, mm_per_radian: float) -> Array:
         """The misclosure of one more value per pair, such as the means of an area."""
         levelled = (values - self.levels)[:, None]
-        return solve_robustly(Solver(self.network), levelled, None, _PASSES, mm_per_radian)[1][:, 0]
+        return solve_pixels(Solver(self.network), levelled, mm_per_radian, "always")[1][:, 0]
 
 
 def _ratio(part: Array, whole: Array) -> Array:
@@ -72,7 +71,7 @@ def check_closure(network: Network, values: Array, mm_per_radian: float) -> Clos
     counts = np.zeros((2, len(network.loops)))
     for chunk in chunks(solver, values.shape[1]):
         levelled = values[:, chunk] - levels[:, None]
-        misclosure[:, chunk] = solve_robustly(solver, levelled, None, _PASSES, mm_per_radian)[1]
+        misclosure[:, chunk] = solve_pixels(solver, levelled, mm_per_radian, "always")[1]
         closures = np.abs(network.closures(levelled))
         counts += np.sum(closures > np.pi * mm_per_radian, axis=1), np.isfinite(closures).sum(axis=1)
     open_loops, loops = (np.bincount(network.loops.ravel(), np.repeat(count, 3), len(network)) for count in counts)
@@ -85,7 +84,7 @@ def _levels(solver: Solver, values: Array, mm_per_radian: float) -> Array:
     few = values[:, np.random.default_rng(0).permutation(filled)[:_LEVELLING_PIXELS]]
     levels = row_medians(values)
     for _ in range(_LEVELLING_ROUNDS):
-        levels += mm_per_radian * row_medians(solve_robustly(solver, few - levels[:, None], None, 0, mm_per_radian)[1])
+        levels += mm_per_radian * row_medians(solve_pixels(solver, few - levels[:, None], mm_per_radian)[1])
     return levels
 
 

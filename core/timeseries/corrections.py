@@ -15,6 +15,7 @@ from ..grid import Grid
 from ..polygons import Area
 from ..raster import Raster
 from ..resample import read_on
+from ..velocity.frames import Geometry
 from .dates import DAYS_PER_YEAR
 from .elimination import Solver
 from .network import Network
@@ -26,14 +27,14 @@ _UNFITTED_WEIGHT = 1e-9  # such a pair takes its surface from the others
 
 @dataclass(frozen=True)
 class Delays:
-    """Zenith delays in m by date, such as those of GACOS. ``look`` has a band "up", the cosine of the incidence."""
+    """Zenith delays in m by date, such as those of GACOS."""
 
     zenith: Mapping[date, Raster]
-    look: Raster
+    geometry: Geometry
 
     def by_date(self, dates: Sequence[date], grid: Grid) -> Iterator[Array]:
         """A longer delay looks like motion away from the satellite."""
-        mm_per_metre = -1000 / read_on(self.look, grid, ["up"])[0]
+        mm_per_metre = -1000 / self.geometry.look(grid)[2]
         for day in dates:
             yield mm_per_metre * read_on(self.zenith[day], grid, [0], bilinear=True)[0]
 
@@ -41,17 +42,17 @@ class Delays:
 class Agreement(NamedTuple):
     """How well a correction predicts an interferogram: correlation and gradient are 1 if it does so perfectly."""
 
-    correlation: float
-    gradient: float  # of the correction against the interferogram
-    std_before: float  # mm
-    std_after: float
+    correlation: float = np.nan
+    gradient: float = np.nan  # of the correction against the interferogram
+    std_before: float = np.nan  # mm
+    std_after: float = np.nan
 
 
 def agreement(before: Array, after: Array) -> Agreement:
     """Compare an interferogram with what a correction took from it."""
     valid = np.isfinite(after)
     if valid.sum() < 3:
-        return Agreement(*[np.nan] * 4)
+        return Agreement()
     before, after = before[valid].astype(float), after[valid].astype(float)
     (observed, shared), (_, predicted) = np.cov(before, before - after)
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -15,6 +15,7 @@ from .stack import Stack
 
 QUALITY_BANDS = ("misclosure", "open_loops", "pairs", "gaps")
 SUSPECT_RADIANS = 1.0  # noise seldom misfits by more, and a 2 pi error spread over a few loops nearly always does
+_PASSES = 3  # enough to move nearly all of a 2 pi error on to the pair that has it
 _MIN_WEIGHT = 1e-4  # above zero, so that reweighting never cuts the network
 _COHERENCE_RANGE = (0.05, 0.99)
 _CHUNK_VALUES = 1_000_000
@@ -24,17 +25,18 @@ _CHUNK_VALUES = 1_000_000
 class Inversion:
     """How each pixel is solved.
 
-    ``weights`` is "none", "coherence" or "misclosure" (of each pair). Each of ``passes`` lowers the weight of values
-    that misfit. A pixel is left empty if its pairs fix less than ``min_coverage`` of the intervals that the whole
-    network does, or if its RMS misclosure exceeds ``max_misclosure`` radians.
+    ``weights`` is "none", "coherence" or "misclosure" (of each pair). ``reweight`` lowers the weight of values that
+    misfit "always", "never", or at pixels where whole "cycles" explain the misfit. A pixel is left empty if its pairs
+    fix less than ``min_coverage`` of the intervals that the whole network does, or if its RMS misclosure exceeds
+    ``max_misclosure`` radians (0: never).
     """
 
     model: TimeModel = TimeModel()
     weights: str = "none"
-    passes: int = 2
+    reweight: str = "cycles"
     smoothing_days: float = 0.0
     min_coverage: float = 0.5
-    max_misclosure: float | None = None
+    max_misclosure: float = 0.0
 
 
 def chunks(solver: Solver, pixels: int) -> Iterator[slice]:
@@ -43,20 +45,31 @@ def chunks(solver: Solver, pixels: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, pixels, size))
 
 
-def solve_robustly(
-    solver: Solver, values: Array, weights: Array | None, passes: int, mm_per_radian: float
+def solve_pixels(
+    solver: Solver, values: Array, mm_per_radian: float, reweight: str = "never", weights: Array | None = None
 ) -> tuple[Solution, Array]:
-    """The solution and each pair's misclosure (radians), after reweighting the pixels that have suspect values."""
+    """The solution, and each pair's misclosure in radians. See ``Inversion`` for ``reweight``."""
     solution = solver.solve(values, weights)
     misclosure = (values - solver.network.differences(solution.values)) / mm_per_radian
-    suspect = np.flatnonzero((np.abs(misclosure) > SUSPECT_RADIANS).any(axis=0) if passes else [])
+    suspect = np.flatnonzero((np.abs(misclosure) > SUSPECT_RADIANS).any(axis=0) if reweight != "never" else [])
+    if not suspect.size:
+        return solution, misclosure
     prior = 1.0 if weights is None else np.broadcast_to(weights, values.shape)[:, suspect]
     values, misfit = values[:, suspect], misclosure[:, suspect]
-    for _ in range(passes if suspect.size else 0):
+    for _ in range(_PASSES):
         trust = 1 / np.fmax(np.square(misfit / SUSPECT_RADIANS), 1)
-        solution.values[:, suspect] = series = solver.solve(values, prior * np.fmax(trust**2, _MIN_WEIGHT)).values
-        misclosure[:, suspect] = misfit = (values - solver.network.differences(series)) / mm_per_radian
+        series = solver.solve(values, prior * np.fmax(trust**2, _MIN_WEIGHT)).values
+        misfit = (values - solver.network.differences(series)) / mm_per_radian
+    kept = _shows_whole_cycles(misfit) if reweight == "cycles" else slice(None)
+    solution.values[:, suspect[kept]], misclosure[:, suspect[kept]] = series[:, kept], misfit[:, kept]
     return solution, misclosure
+
+
+def _shows_whole_cycles(misclosure: Array) -> Array:
+    """Whether a pixel has a pair that is off by a multiple of 2 pi, and apart from that closes well."""
+    cycles = np.rint(misclosure / (2 * np.pi))
+    remainder = root_mean_square(misclosure - 2 * np.pi * cycles, axis=0)
+    return (np.abs(cycles) > 0).any(axis=0) & (remainder < SUSPECT_RADIANS)
 
 
 def root_mean_square(values: Array, axis: int) -> Array:
@@ -100,7 +113,7 @@ class _PixelSolver:
     def solve(self, values: Array, coherence: Array | None) -> Array:
         mm_per_radian, inversion = self.stack.mm_per_radian, self.inversion
         weights = self._weights(coherence)
-        solution, misclosure = solve_robustly(self.solver, values, weights, inversion.passes, mm_per_radian)
+        solution, misclosure = solve_pixels(self.solver, values, mm_per_radian, inversion.reweight, weights)
         fitted = self._fit(solution)
         scatter, gaps = root_mean_square(misclosure, axis=0), solution.group_count - 1
         unusable = (gaps > self.max_gaps) | (scatter > (inversion.max_misclosure or np.inf))

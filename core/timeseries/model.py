@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -14,7 +14,7 @@ from ..arrays import Array
 from ..errors import require, require_positive
 from .dates import DAYS_PER_YEAR, days_since, parse_dates
 
-DECAYS = {"exponential": lambda time: -np.expm1(-time), "logarithmic": np.log1p}
+DECAYS: dict[str, Callable[[Array], Array]] = {"exponential": lambda time: -np.expm1(-time), "logarithmic": np.log1p}
 _HARMONICS = ("annual", "semiannual")
 _RIDGE = 1e-10  # of a term's variation over all dates: keeps the equations solvable where gaps hide a term
 _HIDDEN = 1e-3 / _RIDGE
@@ -73,13 +73,16 @@ class TimeModel:
 
     @classmethod
     def from_metadata(cls, metadata: Mapping[str, str]) -> TimeModel:
-        return cls(
-            int(metadata.get("model_harmonics", 0)),
-            parse_dates(metadata.get("model_steps", "")),
-            metadata.get("model_decay", ""),
-            next(iter(parse_dates(metadata.get("model_decay_start", ""))), None),
-            float(metadata.get("model_decay_days", cls.decay_days)),
-        )
+        steps, decay, start = (metadata.get(f"model_{name}", "") for name in ("steps", "decay", "decay_start"))
+        days = float(metadata.get("model_decay_days", cls.decay_days))
+        return cls.parse(int(metadata.get("model_harmonics", 0)), steps, decay, start, days)
+
+    @classmethod
+    def parse(cls, harmonics: int, steps: str, decay: str, decay_start: str, decay_days: float) -> TimeModel:
+        """A model whose dates are text. Without a start of its own, the decay starts at the first step."""
+        step_dates, starts = parse_dates(steps), parse_dates(decay_start)
+        require(len(starts) <= 1, "Give one date for the start of the decay.")
+        return cls(harmonics, step_dates, decay, next(iter(starts or step_dates), None) if decay else None, decay_days)
 
 
 class Fit(NamedTuple):

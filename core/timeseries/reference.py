@@ -10,7 +10,8 @@ from scipy.ndimage import maximum_filter
 
 from ..arrays import Array
 from ..errors import InputError
-from ..grid import Grid, Window
+from ..geodesy import WGS84
+from ..grid import Bounds, Grid, Window
 from ..parallel import parallel_map
 from ..polygons import Area
 from ..progress import SILENT, Progress
@@ -34,7 +35,8 @@ class Region:
     @classmethod
     def of(cls, area: Area, grid: Grid, name: str) -> Region:
         """The pixels whose centres ``area`` holds; for one smaller than a pixel, the pixel under it."""
-        rows, columns = grid.locate(*area.outline().T, area.crs)
+        x, y = area.outline().T
+        rows, columns = grid.locate(x, y, area.crs)
         window = None
         if np.isfinite(rows + columns).all():
             (top, bottom), (left, right) = (_pixels_between(index.min(), index.max()) for index in (rows, columns))
@@ -53,6 +55,12 @@ class Region:
         if self.area is None:
             return values.reshape(len(values), -1)
         return values[:, self.area.mask(self.grid.subgrid(tile))]
+
+
+def box(bounds: Bounds, crs: str = WGS84) -> Area:
+    """A rectangle as an area."""
+    west, south, east, north = bounds
+    return Area([[np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])]], crs)
 
 
 def _pixels_between(low: float, high: float) -> tuple[int, int]:

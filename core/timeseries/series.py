@@ -14,7 +14,8 @@ from ..errors import require
 from ..grid import Window
 from ..parallel import parallel_map
 from ..progress import SILENT, Progress
-from ..raster import Raster
+from ..raster import ArrayRaster, Raster, SingleBand
+from ..velocity.frames import Geometry, build_frame
 from .inversion import QUALITY_BANDS, Inversion, invert_tile, result_bands
 from .preparation import Prepared, listing
 from .stack import TILE_MEGABYTES, Stack
@@ -31,6 +32,12 @@ def check_inversion(stack: Stack, inversion: Inversion) -> None:
         not (lacking and (stack.min_coherence > 0 or inversion.weights == "coherence")),
         f"Masking or weighting by coherence needs a file of it for every pair. There is none for {listing(lacking)}.",
     )
+
+
+def check_geometry(stack: Stack, geometry: Geometry) -> None:
+    """Refuse look geometry from which ``TimeSeries.frame`` would not build a frame."""
+    everywhere = ArrayRaster(stack.grid, {"los": np.zeros(())}, name="The stack")
+    build_frame(everywhere, geometry, everywhere.name, sigma=1.0)
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,12 @@ class TimeSeries:
     def velocity(self) -> Raster:
         """Bands los and sigma, in mm/yr toward the satellite."""
         return _Stored(self, {"los": "velocity", "sigma": "velocity_sigma"}, {"unit": "mm/yr"})
+
+    def frame(self, geometry: Geometry, name: str, track: str = "", progress: Progress = SILENT) -> Raster:
+        """The velocity as a LOS frame, for stitching. Without a ``track``, a LiCSAR ``name`` gives it."""
+        velocity = self.velocity()
+        sigma, metadata = SingleBand(velocity, "sigma"), {**velocity.metadata, "track": track}
+        return build_frame(velocity, geometry, name, sigma=sigma, metadata=metadata, progress=progress)
 
     def terms(self) -> Raster:
         """Each fitted term (mm; the velocity, last, in mm/yr), followed by its sigma."""

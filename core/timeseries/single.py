@@ -24,7 +24,7 @@ class Corrected:
     raster: Raster  # band "los", in m toward the satellite
     preview: Raster  # bands "before", "correction" and "after", in mm at low resolution
     overall: Agreement  # of all corrections together, outside the deforming area
-    delays: Agreement | None
+    delays: Agreement  # of those alone; NaN without them
 
 
 def correct_interferogram(
@@ -43,7 +43,7 @@ def correct_interferogram(
     centred = before - np.nanmedian(before - after) - offset
     bands = {"before": centred, "correction": centred - (after - offset), "after": after - offset}
     overall = agreement(before[quiet], after[quiet])
-    return Corrected(raster, ArrayRaster(sample.grid, bands), overall, next(iter(agreements), None))
+    return Corrected(raster, ArrayRaster(sample.grid, bands), overall, next(iter(agreements), Agreement()))
 
 
 def _metres(stack: Stack, window: Window) -> Array:

@@ -1,0 +1,67 @@
+"""Atmospheric and orbital corrections of one interferogram."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import geometry
+from .. import parameters as p
+from ..base import Algorithm
+from . import options
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+
+class CorrectInterferogram(Algorithm):
+    """Removes GACOS delays, a ramp or an elevation-dependent delay from one geocoded, unwrapped interferogram.
+
+    - GACOS: the difference of the two dates' zenith delays, over the cosine of the incidence (Yu et al. 2018). It needs
+    the look geometry. Its correlation and gradient against the interferogram are 1 for a perfect prediction.
+    - Ramp: a plane, or ax + by + cxy + d + kz with the elevation z (Bie et al. 2014, section 2.1), fitted outside the
+    deforming area. Draw that area generously, or the ramp takes part of the deformation with it.
+
+    The output is the displacement from the earlier date to the later, in m, positive toward the satellite. It is zero
+    in the reference area, or else at the median outside the deforming area.
+    """
+
+    key = "correctinterferogram"
+    title = "Correct an interferogram"
+    keywords = "insar gacos atmosphere troposphere deramp orbit elevation"
+
+    def declare(self) -> list[Any]:
+        dates_help = "The reference date first. By default from the file's name or tags."
+        return [
+            p.raster("INPUT", "Unwrapped interferogram"),
+            p.band("BAND", "Band", "INPUT", optional=True, advanced=True),
+            *options.convention_parameters(advanced=False),
+            p.text("DATES", "Its two dates (YYYY-MM-DD), for GACOS", optional=True, help=dates_help),
+            *options.correction_parameters(),
+            p.extent("REFERENCE", "Reference area", optional=True),
+            *geometry.parameters(),
+            p.raster_output("OUTPUT", "Corrected displacement"),
+            p.report(),
+            p.number_output("STD_BEFORE", "Scatter before (mm)"),
+            p.number_output("STD_AFTER", "Scatter after (mm)"),
+            p.number_output("CORRELATION", "Correlation of GACOS with the interferogram"),
+            p.number_output("GRADIENT", "Gradient of GACOS against the interferogram"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.io.interferogram import single_interferogram
+        from ...core.timeseries.series import check_geometry
+        from ...core.timeseries.single import correct_interferogram
+        from ..adapters.styles import diverging
+        from .reports.correction import describe_correction
+
+        convention, look = options.read_convention(job, allow_reversed=True), geometry.read(job)
+        raster, band, needs_dates = job.raster("INPUT"), job.band("BAND"), job.has("GACOS")
+        stack = single_interferogram(raster, band, convention, job.text("DATES"), needs_dates, job.progress)
+        if look:
+            check_geometry(stack, look)
+        delays, ramp = options.read_delays(job, stack.network.dates, look), options.read_ramp(job)
+        corrected = correct_interferogram(stack, delays, ramp, options.read_reference(job), job.progress.part(0, 0.3))
+        job.write_raster("OUTPUT", corrected.raster, diverging("m"), job.progress.part(0.3, 1))
+        job.result(STD_BEFORE=corrected.overall.std_before, STD_AFTER=corrected.overall.std_after)
+        job.result(CORRELATION=corrected.delays.correlation, GRADIENT=corrected.delays.gradient)
+        job.write_report(describe_correction, corrected)

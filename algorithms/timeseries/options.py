@@ -1,0 +1,147 @@
+"""The parameters that the algorithms of this group share, and their reading."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import InputError, require
+from .. import geometry
+from .. import parameters as p
+
+if TYPE_CHECKING:
+    from ...core.io.interferogram import Convention
+    from ...core.polygons import Area
+    from ...core.timeseries.corrections import Delays, Ramp
+    from ...core.timeseries.preparation import Preparation
+    from ...core.timeseries.stack import Stack
+    from ...core.velocity.frames import Geometry
+    from ..adapters.job import Job
+
+UNITS = {"auto": "As tagged, or else radians", "radians": "Radians", "m": "m", "cm": "cm", "mm": "mm"}
+SIGNS = {"away": "Away from the satellite (the phase of all supported processors)", "toward": "Toward the satellite"}
+RAMPS = {"none": "None", "plane": "Plane: ax + by + d", "elevation": "Ramp and elevation: ax + by + cxy + d + kz"}
+
+
+def convention_parameters(advanced: bool) -> list[Any]:
+    wavelength_help = "By default from the files; failing that Sentinel-1's, 0.055466, with a warning."
+    return [
+        p.choice("UNIT", "Unit of the values", UNITS, advanced=advanced),
+        p.choice("POSITIVE", "Positive values are motion", SIGNS, advanced=advanced),
+        p.number("WAVELENGTH", "Radar wavelength (m)", decimals=6, optional=True, help=wavelength_help),
+        p.boolean("ZERO_IS_NODATA", "A value of exactly 0 means no data", True, advanced=True),
+    ]
+
+
+def correction_parameters() -> list[Any]:
+    return [
+        p.folder("GACOS", "Folder of GACOS delays", optional=True, help="YYYYMMDD.ztd and .rsc, or YYYYMMDD.ztd.tif."),
+        p.choice("RAMP", "Ramp to remove", RAMPS, help="A ramp takes long-wavelength ground motion with it."),
+        p.raster("ELEVATION", "Elevation (m), for the ramp", optional=True),
+        p.features("DEFORMING", "Deforming area, left out of the ramp's fit", "polygon", optional=True),
+    ]
+
+
+def stack_parameters() -> list[Any]:
+    """Everything up to the inversion: reading, referencing, corrections and cleaning."""
+    return [
+        p.folder("INPUT", "Folder of unwrapped interferograms"),
+        p.extent(
+            "REFERENCE", "Reference area", optional=True, help="Stable ground. If empty, 5 x 5 pixels are chosen."
+        ),
+        *convention_parameters(advanced=True),
+        *correction_parameters(),
+        p.number("MIN_COHERENCE", "Minimum coherence (0: no mask)", 0, 0, 1),
+        p.number("MAX_PAIR_MISCLOSURE", "Drop pairs whose RMS misclosure exceeds (radians; 0: none)", 2, 0),
+        p.integer(
+            "MIN_DAYS", "Drop pairs shorter than (days)", 0, 0, help="They still help to fit ramps and find errors."
+        ),
+        p.text("EXCLUDE", "Dates and pairs to exclude", optional=True, help="Such as: 2020-01-13 20200206_20200301"),
+        p.text("PATTERN", "File name pattern", optional=True, advanced=True, help="Such as *.geo.unw.tif"),
+        p.boolean("ALIGN", "Align different grids", advanced=True, help="By nearest pixel. Always done for HyP3."),
+        p.boolean("REVERSED", "Accept reversed pairs", advanced=True, help="Negates pairs whose later date is first."),
+    ]
+
+
+def geometry_parameters() -> list[Any]:
+    """Under Advanced, as most folders hold their own."""
+    parameters = geometry.parameters()
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | parameter.Flag.FlagAdvanced)
+    return parameters
+
+
+def read_convention(job: Job, allow_reversed: bool) -> Convention:
+    from ...core.io.interferogram import Convention
+
+    unit = None if job.choice("UNIT") == "auto" else job.choice("UNIT")
+    wavelength = job.optional_number("WAVELENGTH") or None
+    return Convention(unit, job.choice("POSITIVE"), wavelength, job.boolean("ZERO_IS_NODATA"), allow_reversed)
+
+
+def read_input_stack(job: Job) -> Stack:
+    from ...core.io.stacks import Selection, read_stack
+    from ...core.timeseries.dates import parse_date_groups
+
+    selection = Selection(job.text("PATTERN"), parse_date_groups(job.text("EXCLUDE")))
+    convention = read_convention(job, job.boolean("REVERSED"))
+    stack = read_stack(job.path("INPUT"), convention, selection, job.boolean("ALIGN"), job.progress.part(0, 0.03))
+    return replace(stack, min_coherence=job.number("MIN_COHERENCE"))
+
+
+def read_geometry(job: Job, stack: Stack) -> Geometry | None:
+    """The geometry that was given, else the folder's own if it is usable, else None."""
+    from ...core.io.stack_geometry import find_geometry
+    from ...core.timeseries.series import check_geometry
+
+    given = geometry.read(job)
+    try:
+        look = given or find_geometry(job.path("INPUT"), job.progress)
+        if look:
+            check_geometry(stack, look)
+    except InputError as error:
+        if given:
+            raise
+        job.progress.warn(f"The look geometry in the folder is not used. {error}")
+        return None
+    return look
+
+
+def read_delays(job: Job, dates: Sequence[date], look: Geometry | None) -> Delays | None:
+    from ...core.io.gacos import read_gacos
+    from ...core.timeseries.corrections import Delays
+
+    if not job.has("GACOS"):
+        return None
+    zenith = read_gacos(job.path("GACOS"), dates)
+    if look is None:
+        raise InputError("GACOS delays need the look geometry. Give the incidence and heading, or look vectors.")
+    return Delays(zenith, look)
+
+
+def read_ramp(job: Job) -> Ramp | None:
+    from ...core.timeseries.corrections import Ramp
+
+    kind = job.choice("RAMP")
+    require(kind == "elevation" or not job.has("ELEVATION"), "To use the elevation, choose 'Ramp and elevation'.")
+    require(kind != "none" or not job.has("DEFORMING"), "To use the deforming area, choose a ramp to remove.")
+    if kind == "none":
+        return None
+    deforming = job.features("DEFORMING").area() if job.has("DEFORMING") else None
+    return Ramp(job.raster("ELEVATION") if kind == "elevation" else None, deforming)
+
+
+def read_reference(job: Job) -> Area | None:
+    from ...core.timeseries.reference import box
+
+    bounds = job.optional_bounds("REFERENCE")
+    return box(bounds) if bounds else None
+
+
+def read_preparation(job: Job, stack: Stack, look: Geometry | None) -> Preparation:
+    from ...core.timeseries.preparation import Preparation
+
+    delays, limit = read_delays(job, stack.network.dates, look), job.number("MAX_PAIR_MISCLOSURE")
+    return Preparation(delays, read_ramp(job), read_reference(job), limit, job.integer("MIN_DAYS"))

@@ -1,0 +1,152 @@
+"""From a folder of interferograms to a displacement series and a velocity frame."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingUtils
+
+from ...core.errors import require
+from .. import parameters as p
+from ..base import Algorithm
+from . import options
+from .check_stack import check_outputs, write_check
+
+if TYPE_CHECKING:
+    from ...core.timeseries.inversion import Inversion
+    from ...core.timeseries.series import TimeSeries
+    from ...core.velocity.frames import Geometry
+    from ..adapters.job import Job
+
+WEIGHTS = {
+    "none": "None",
+    "coherence": "By the coherence of each pixel",
+    "misclosure": "By the misclosure of each pair",
+}
+REWEIGHTING = {"cycles": "Where whole cycles explain the misclosure", "always": "At every pixel", "never": "Never"}
+SEASONS = {"none": "None", "annual": "Annual", "semiannual": "Annual and semi-annual"}
+DECAYS = {
+    "none": "None",
+    "exponential": "Exponential: A (1 - exp(-t / τ))",
+    "logarithmic": "Logarithmic: A ln(1 + t / τ)",
+}
+
+
+class TimeSeriesFromStack(Algorithm):
+    """Inverts a folder of geocoded, unwrapped interferograms for the displacement at each date, and fits a velocity.
+
+    The folder is searched recursively, and may be as LiCSAR, LiCSBAS, HyP3, GAMMA, PyRate, ROI_PAC or SNAP leave it.
+    The log states the unit, sign, wavelength and reference area that were used. Corrections are off unless chosen.
+
+    Each pixel is solved with the pairs that it has (NSBAS: López-Quiroz et al. 2009; Ou 2020, section 3.4). Where they
+    leave a gap, the fitted model bridges it, so the series is complete. Values that are off by whole cycles are given
+    almost no weight. All results are positive toward the satellite, and relative to the reference area:
+    - Time series: a band per date, in mm since the first date. Explore it with Plugins > QTectonics > Time Series.
+    - Velocity: los and sigma, in mm/yr. With look geometry, from the folder or from the advanced parameters, it also
+    has east, north and up, and is a frame for "Stitch frames". Sigma treats the scatter about the fit as white noise.
+    - Fitted terms: the seasonal, step and decay amplitudes in mm, each with its sigma.
+    - Pixel quality: RMS misclosure (radians), loops that miss closing by more than π, pairs and gaps.
+
+    An interrupted run resumes from its finished tiles, kept in a folder beside the time series, if nothing has changed.
+    """
+
+    key = "timeseries"
+    title = "Time series from interferograms"
+    keywords = "insar sbas nsbas stack velocity licsar hyp3 gamma roi_pac snap gacos dask"
+
+    def declare(self) -> list[Any]:
+        cluster_help = "Such as tcp://host:8786. Its workers need the qtectonics package and must see the input files."
+        return [
+            *options.stack_parameters(),
+            *_inversion_parameters(),
+            *options.geometry_parameters(),
+            p.text(
+                "FRAME", "Frame name", optional=True, advanced=True, help="By default the LiCSAR id or the folder's."
+            ),
+            p.text(
+                "TRACK", "Track", optional=True, advanced=True, help="Such as 087A. Frames of a track are stitched."
+            ),
+            p.text("SCHEDULER", "Dask scheduler address", optional=True, advanced=True, help=cluster_help),
+            p.number("TILE_SIZE", "Memory per tile (MB)", 160, 0.01, advanced=True, help="Each thread holds one tile."),
+            p.raster_output("OUTPUT", "Time series"),
+            p.raster_output("VELOCITY", "Velocity"),
+            p.raster_output("TERMS", "Fitted terms", optional=True, by_default=False),
+            p.raster_output("QUALITY", "Pixel quality", optional=True, by_default=False),
+            *check_outputs(by_default=False),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.cluster import cluster_executor
+        from ...core.io.tiles import fingerprint, resumable
+        from ...core.timeseries.preparation import prepare
+        from ...core.timeseries.series import check_inversion, invert_stack
+
+        stack, inversion, megabytes = options.read_input_stack(job), _read_inversion(job), job.number("TILE_SIZE")
+        check_inversion(stack, inversion)
+        look = options.read_geometry(job, stack)
+        preparation = options.read_preparation(job, stack, look)
+        recipe, progress = (stack, preparation, inversion, megabytes), job.progress
+        shared = [job.path(name) for name in ("INPUT", "GACOS") if job.has(name)]
+        with resumable(_tile_folder(job, fingerprint(recipe)), recipe, progress) as store:
+            with cluster_executor(job.text("SCHEDULER"), shared) as executor:
+                prepared = prepare(stack, preparation, store, progress.part(0.03, 0.25), executor)
+                series = invert_stack(prepared, inversion, store, progress.part(0.25, 0.8), executor, megabytes)
+            _write(job, series, look)
+
+
+def _inversion_parameters() -> list[Any]:
+    coverage_help = "A pixel is left empty if its pairs fix a smaller share of the intervals between dates."
+    return [
+        p.choice("WEIGHTS", "Weights", WEIGHTS),
+        p.choice("REWEIGHT", "Lower the weight of values that misfit", REWEIGHTING, advanced=True),
+        p.number("SMOOTHING", "Smooth away periods under (days; 0: none)", 0, 0, help="The velocity is not affected."),
+        p.choice("SEASONAL", "Seasonal terms", SEASONS),
+        p.text("STEPS", "Dates of steps (YYYY-MM-DD)", optional=True, help="An image of that day counts as after it."),
+        p.choice("DECAY", "Decay term", DECAYS),
+        p.text("DECAY_START", "Start of the decay (YYYY-MM-DD)", optional=True, help="By default the first step."),
+        p.number("DECAY_TIME", "Decay time τ (days)", 100, help="The Time Series panel estimates it for an area."),
+        p.number("MIN_COVERAGE", "Minimum coverage of a pixel (0 to 1)", 0.5, 0, 1, advanced=True, help=coverage_help),
+        p.number(
+            "MAX_PIXEL_MISCLOSURE", "Mask pixels whose RMS misclosure exceeds (radians; 0: none)", 0, 0, advanced=True
+        ),
+    ]
+
+
+def _read_inversion(job: Job) -> Inversion:
+    from ...core.timeseries.inversion import Inversion
+    from ...core.timeseries.model import TimeModel
+
+    decay, harmonics = job.choice("DECAY").replace("none", ""), list(SEASONS).index(job.choice("SEASONAL"))
+    require(decay or not job.has("DECAY_START"), "To use the start of the decay, choose a decay term.")
+    model = TimeModel.parse(harmonics, job.text("STEPS"), decay, job.text("DECAY_START"), job.number("DECAY_TIME"))
+    limits = job.number("MIN_COVERAGE"), job.number("MAX_PIXEL_MISCLOSURE")
+    return Inversion(model, job.choice("WEIGHTS"), job.choice("REWEIGHT"), job.number("SMOOTHING"), *limits)
+
+
+def _tile_folder(job: Job, run_name: str) -> Path:
+    """Beside the time series; for a temporary one, where this session of QGIS finds it again."""
+    output = job._target("OUTPUT")
+    if output in ("", "TEMPORARY_OUTPUT"):
+        return Path(QgsProcessingUtils.tempFolder()) / f"{run_name}.tiles"
+    return Path(f"{output}.tiles")
+
+
+def _write(job: Job, series: TimeSeries, look: Geometry | None) -> None:
+    from ...core.io.stack_geometry import frame_name_of
+    from ..adapters import styles
+    from .reports.series import describe_series
+
+    if look is None:
+        job.progress.info("There is no look geometry, so the velocity has no look vectors and cannot be stitched.")
+        velocity = series.velocity()
+    else:
+        name = job.text("FRAME") or frame_name_of(job.path("INPUT"))
+        velocity = series.frame(look, name, job.text("TRACK"), job.progress)
+    displacement, terms, part = series.displacement(), series.terms(), job.progress.part
+    job.write_raster("OUTPUT", displacement, styles.diverging("mm", len(displacement.bands) - 1), part(0.8, 0.94))
+    job.write_raster("VELOCITY", velocity, styles.diverging("mm/yr"), part(0.94, 0.96))
+    job.write_raster("TERMS", terms, styles.diverging("mm" if len(terms.bands) > 2 else "mm/yr"), part(0.96, 0.97))
+    job.write_raster("QUALITY", series.quality(), styles.ramp("rad"), part(0.97, 0.98))
+    write_check(job, series.prepared)
+    job.write_report(describe_series, series)

@@ -1,0 +1,116 @@
+"""What the values of an interferogram mean: their unit, sign, wavelength and dates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from ..grid import Window
+from ..progress import SILENT, Progress
+from ..raster import ComputedRaster, Raster
+from ..table import parse_number
+from ..timeseries.dates import find_dates
+from ..timeseries.stack import SENTINEL1_WAVELENGTH, Interferogram, Stack, mm_toward
+from .stack_files import named_dates
+
+_TAGGED_UNITS = {"RADIANS": "radians", "MILLIMETRES": "mm", "METRES": "m"}  # PyRate's DATA_UNITS
+_ANY_PAIR = date(2000, 1, 1), date(2000, 1, 2)  # a ramp needs no dates, but a stack does
+
+
+@dataclass(frozen=True)
+class Convention:
+    """What the stored values mean. A ``unit`` (radians, m, cm, mm) or ``wavelength`` (m) overrides the files'."""
+
+    unit: str | None = None
+    positive: str = "away"
+    wavelength: float | None = None
+    zero_is_nodata: bool = True
+    allow_reversed: bool = False  # negate pairs whose later date comes first, instead of refusing them
+
+
+def single_interferogram(
+    raster: Raster, band: int, convention: Convention, dates: str, needs_dates: bool, progress: Progress = SILENT
+) -> Stack:
+    """One raster as a stack. Its two dates are those in the text ``dates``, or else in its name or tags."""
+    known = find_dates(dates) if dates else named_dates(Path(getattr(raster, "path", ""))) or tagged_dates(raster)
+    require(
+        len(set(known)) == len(known) == 2 or not (dates or needs_dates),
+        f"The two dates of {raster.name} are needed. Give them as YYYY-MM-DD YYYY-MM-DD.",
+    )
+    if len(set(known)) < 2:
+        known = list(_ANY_PAIR)
+    else:
+        progress.info(
+            f"Dates: {known[0]} to {known[1]}{'; reversed, so the values are negated' * (known[0] > known[1])}."
+        )
+    tagged, wavelength = tagged_wavelength(raster), SENTINEL1_WAVELENGTH
+    if _stored_unit(raster, convention) == "radians":
+        wavelength = choose_wavelength(convention, (tagged, "the file's tags") if tagged else None, progress)
+    state_convention([raster], convention, progress)
+    if convention.zero_is_nodata:
+        raster = ComputedRaster(
+            raster.grid, raster.bands, partial(_without_zeros, raster), raster.metadata, raster.name
+        )
+    return Stack((as_interferogram(raster, known, convention, wavelength, band),), raster.grid, wavelength)
+
+
+def as_interferogram(
+    raster: Raster,
+    dates: Sequence[date],
+    convention: Convention,
+    wavelength: float,
+    band: int = 0,
+    coherence: Raster | None = None,
+) -> Interferogram:
+    """A raster as motion from the earlier of ``dates`` to the later."""
+    scale = mm_toward(_stored_unit(raster, convention), convention.positive, wavelength)
+    pair = min(dates), max(dates)
+    return Interferogram(pair, raster, scale if dates[0] == pair[0] else -scale, coherence, band)
+
+
+def _stored_unit(raster: Raster, convention: Convention) -> str:
+    tag = raster.metadata.get("DATA_UNITS", "RADIANS").upper()
+    require(convention.unit or tag in _TAGGED_UNITS, f"{raster.name} is tagged as being in '{tag}'. Choose its unit.")
+    return convention.unit or _TAGGED_UNITS[tag]
+
+
+def tagged_dates(raster: Raster) -> list[date]:
+    """The two dates in the tags of PyRate or ROI_PAC, or []."""
+    tags = raster.metadata
+    keys = ("FIRST_DATE", "SECOND_DATE", "MASTER_DATE", "SLAVE_DATE", "DATE12")
+    dates = [day for key in keys for day in find_dates(tags.get(key, ""))]
+    return dates[:2] if len(dates) >= 2 else []
+
+
+def tagged_wavelength(raster: Raster) -> float | None:
+    value = parse_number(raster.metadata.get("WAVELENGTH_METRES") or raster.metadata.get("WAVELENGTH"))
+    return value if value and value > 0 else None
+
+
+def choose_wavelength(convention: Convention, found: tuple[float, str] | None, progress: Progress) -> float:
+    """The user's wavelength (m), else the one that was ``found`` with its source, else Sentinel-1's with a warning."""
+    found = found if convention.wavelength is None else (convention.wavelength, "the parameter")
+    if found is None:
+        progress.warn("The files do not give the wavelength, so Sentinel-1's is assumed. Set it for other satellites.")
+    wavelength, source = found or (SENTINEL1_WAVELENGTH, "Sentinel-1")
+    require(0.005 < wavelength < 1, f"The wavelength from {source} is {wavelength:g}. It must be in m, as 0.0555 is.")
+    progress.info(f"Wavelength: {wavelength:.6f} m, from {source}.")
+    return wavelength
+
+
+def state_convention(rasters: Sequence[Raster], convention: Convention, progress: Progress) -> None:
+    units = " and ".join(sorted({_stored_unit(raster, convention) for raster in rasters}))
+    direction = "away from" if convention.positive == "away" else "toward"
+    progress.info(f"Values are read as {units}, positive {direction} the satellite. Results are positive toward it.")
+
+
+def _without_zeros(raster: Raster, window: Window) -> Array:
+    values = raster.read(window)
+    return np.where(values == 0, np.float32("nan"), values)
