@@ -139,7 +139,7 @@ def _fill(response: Array, sites: Sites, alpha: float, task: tuple[_Planes, slic
 def _corner_terms(planes: _Planes, x: Array, y: Array, depth: Array, alpha: float) -> Iterator[tuple[Array, ...]]:
     """The bracketed terms of ux, uy and uz for each mode in turn, signed alike, in the paper's notation."""
     vertical = abs(np.cos(planes.dip.flat[0])) < _VERTICAL
-    sin, cos = (np.sign(planes.dip), 0 * planes.dip) if vertical else (np.sin(planes.dip), np.cos(planes.dip))
+    sin, cos = np.sin(planes.dip), 0 * planes.dip if vertical else np.cos(planes.dip)
     q = y * sin - depth * cos
     on_line = np.abs(q) < _ON_LINE_KM
     if on_line.any():  # every term has a limit there; only theta's differs between the two sides

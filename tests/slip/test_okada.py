@@ -28,9 +28,12 @@ def test_okadas_check_list_to_its_printed_digits(data):
         size = 0.01  # a point source is a small rectangle of unit potency
         length, width = (size, size) if source == "point" else (float(length), float(width))
         along, up = (0, width / 2) if source == "point" else (length / 2, width)
-        sin, cos = np.sin(np.radians(float(dip))), np.cos(np.radians(float(dip)))
-        fault = rectangle(float(depth) - up * sin, length, width, 90, float(dip), along, up * cos)
-        moved = okada_response(fault, sites(float(x), float(y)), opening=True)[0, :, :, 0]
+        dip, depth, sign = float(dip), float(depth), 1
+        if dip == -90:  # the vertical fault that hangs below its reference edge, with its walls swapped
+            dip, depth, sign = 90, depth + width, -1 if mode == "strike" else 1
+        sin, cos = np.sin(np.radians(dip)), np.cos(np.radians(dip))
+        fault = rectangle(depth - up * sin, length, width, 90, dip, along, up * cos)
+        moved = sign * okada_response(fault, sites(float(x), float(y)), opening=True)[0, :, :, 0]
         moved = moved[:, ["strike", "dip", "tensile"].index(mode)] / (size**2 if source == "point" else 1)
         assert [float(f"{value:.3e}") for value in moved] == pytest.approx(list(map(float, printed)), abs=1e-7), row
 

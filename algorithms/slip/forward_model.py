@@ -1,0 +1,126 @@
+"""Surface displacement from a slip model."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import look, medium
+
+if TYPE_CHECKING:
+    from ...core.arrays import Array
+    from ...core.slip.forward import Motion
+    from ...core.slip.patches import Patches
+    from ..adapters.features import Features
+    from ..adapters.job import Job
+
+QUANTITIES = {"components": "East, north and up", "los": "Line of sight", "fringes": "Wrapped fringes"}
+
+
+class ForwardModel(Algorithm):
+    """Computes how a slip model moves the ground, at points or on a grid.
+
+    Points keep their fields and get ue, un and uu: metres toward true east, true north and up. Where the viewing
+    geometry is known (from the points' own east, north and up fields, a LOS frame, or an incidence and heading),
+    they also get los_model, in metres toward the satellite, and for fringes phase.
+
+    A raster is made if there are no points, or if an extent or a cell size is given. It has the bands ue, un and uu,
+    after los and phase if those are asked for. It covers the extent, or else the frame, or else the fault's
+    surroundings. Phase is in radians and grows with distance from the satellite.
+
+    The half-space solution is that of Okada (1985). On the trace of a fault that breaks the surface, the result is
+    the mean of the two sides.
+    """
+
+    key = "forwardmodel"
+    title = "Forward model of surface displacement"
+    keywords = "okada dislocation synthetic interferogram fringes coseismic"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("FAULT", "Fault patches with slip", "table"),
+            p.features("POINTS", "Points", "point", optional=True),
+            p.choice("QUANTITY", "Quantity", QUANTITIES),
+            *look.parameters(),
+            look.wavelength(),
+            p.extent("EXTENT", "Raster extent", optional=True),
+            p.number("CELL_SIZE", "Raster cell size (km)", decimals=3, optional=True),
+            *medium.parameters(),
+            p.features_output("OUTPUT", "Displacement at the points", "point", optional=True),
+            p.raster_output("RASTER", "Displacement raster", optional=True),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..adapters.patches import read_patches
+
+        patches, earth = read_patches(job.features("FAULT"), needs_slip=True), medium.read(job)
+        points = job.optional_features("POINTS")
+        job.progress.info("Displacements are in metres: east, north, up, and toward the satellite.")
+        if points:
+            _write_points(job, points, partial(earth.displacement, patches, progress=job.progress))
+        if not points or job.has("EXTENT") or job.has("CELL_SIZE"):
+            _write_raster(job, patches, partial(earth.displacement, patches))
+
+
+def _write_points(job: Job, points: Features, motion: Motion) -> None:
+    import numpy as np
+
+    from ...core.slip.forward import COMPONENTS, phase_from_los
+    from ..adapters import styles
+
+    lon, lat = points.points()
+    vectors, moved = _point_looks(job, points), motion(lon, lat)
+    columns = dict(zip(COMPONENTS, moved.T))
+    if vectors is not None:
+        columns["los_model"] = np.sum(moved * vectors, axis=1)
+    quantity, style = job.choice("QUANTITY"), styles.arrows("ue", "un", "m")
+    if quantity != "components":
+        style = styles.graduated("los_model", "m", centred=True)
+    if quantity == "fringes":
+        columns["phase"] = phase_from_los(columns["los_model"], look.read_wavelength(job))
+    job.write_features("OUTPUT", {**points.table.columns, **columns}, points.shapes, style)
+
+
+def _point_looks(job: Job, points: Features) -> Array | None:
+    import numpy as np
+
+    from ...core.errors import require
+    from ...core.look import check_look
+    from ...core.resample import sample
+    from ...core.slip.forward import LOOK_BANDS
+
+    frame = look.read_frame(job)
+    vectors = sample(frame, *points.points(), bands=LOOK_BANDS).T if frame else look.read_angles(job)
+    wanted = job.choice("QUANTITY") != "components"
+    if vectors is None and (wanted or points.table.find("los")) and all(map(points.table.find, LOOK_BANDS)):
+        vectors = np.column_stack([points.table.numbers(name) for name in LOOK_BANDS])
+        check_look(vectors[:, 0], vectors[:, 1], vectors[:, 2], points.table.source)
+    require(vectors is not None or not wanted, "The line of sight needs a LOS frame, or an incidence and a heading.")
+    return vectors
+
+
+def _write_raster(job: Job, patches: Patches, motion: Motion) -> None:
+    import numpy as np
+
+    from ...core.errors import require
+    from ...core.slip.forward import check_grid_size, displacement_raster, grid_around
+    from ..adapters import colours, styles
+
+    require(job.has("POINTS") or job.wants("RASTER"), "Give points to model, or name the displacement raster.")
+    bounds, cell, frame = job.optional_bounds("EXTENT"), job.optional_number("CELL_SIZE"), job.optional_raster("FRAME")
+    if frame and not bounds and cell is None:
+        grid = frame.grid
+    else:
+        grid = grid_around(patches, bounds or (frame.grid.lonlat_bounds() if frame else None), cell)
+    check_grid_size(grid, patches)
+    quantity = job.choice("QUANTITY")
+    vectors = None if quantity == "components" else look.read_raster(job, grid)
+    raster = displacement_raster(motion, grid, vectors, look.read_wavelength(job) if quantity == "fringes" else None)
+    style = {
+        "components": styles.diverging("m up", band=2),
+        "los": styles.diverging("m"),
+        "fringes": styles.ramp("rad", colours=colours.CYCLIC, limits=(-np.pi, np.pi)),
+    }
+    job.write_raster("RASTER", raster, style[quantity])

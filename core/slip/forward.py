@@ -1,0 +1,70 @@
+"""Modelled displacement as a raster: components, line of sight or fringes."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from .. import geodesy
+from ..arrays import Array
+from ..errors import require, require_positive
+from ..grid import Bounds, Grid, Window
+from ..raster import ComputedRaster, Raster
+from ..resample import read_on
+from .patches import Patches
+
+Motion = Callable[[Array, Array], Array]  # from longitudes and latitudes to east, north and up (m), shaped (point, 3)
+COMPONENTS = ("ue", "un", "uu")
+LOOK_BANDS = ("east", "north", "up")
+MAX_PAIRS = 2e11  # pixels times patches: several hours
+_DEFAULT_CELLS = 300  # along the longer side
+
+
+def phase_from_los(los: Array, wavelength: float) -> Array:
+    """Wrapped radians that grow with range, from metres toward the satellite."""
+    return np.mod(np.pi - 4 * np.pi * los / wavelength, 2 * np.pi) - np.pi
+
+
+def grid_around(patches: Patches, bounds: Bounds | None = None, cell_km: float | None = None) -> Grid:
+    """A longitude-latitude grid over ``bounds``, or else over the fault and most of its deformation."""
+    if bounds is None:
+        lon, lat = patches.outlines().reshape(-1, 2).T
+        margin = (2 * patches.bottom_km.max() + np.sqrt(patches.area.sum()) / 2000) / geodesy.KM_PER_DEGREE
+        wide = margin / max(np.cos(np.radians(lat.mean())), 0.05)
+        bounds = lon.min() - wide, max(lat.min() - margin, -90), lon.max() + wide, min(lat.max() + margin, 90)
+    west, south, east, north = bounds
+    if cell_km is None:
+        longer = max((east - west) * np.cos(np.radians((south + north) / 2)), north - south)
+        cell_km = longer * geodesy.KM_PER_DEGREE / _DEFAULT_CELLS
+    require_positive(cell_km, "The cell size")
+    return Grid.with_cell_km(bounds, cell_km)
+
+
+def check_grid_size(grid: Grid, patches: Patches) -> None:
+    """Refuse a raster that would take many hours."""
+    require(
+        grid.width * grid.height * len(patches) <= MAX_PAIRS,
+        f"{grid.width:,} x {grid.height:,} cells for {len(patches):,} patches would take hours. Use larger cells.",
+    )
+
+
+def displacement_raster(
+    motion: Motion, grid: Grid, look: Raster | None = None, wavelength: float | None = None
+) -> Raster:
+    """Bands ue, un and uu (m). With a raster of ``look`` vectors, los (m, toward the satellite) comes before them;
+    and with a ``wavelength`` (m) too, phase (wrapped radians) comes first."""
+
+    def compute(window: Window) -> list[Array]:
+        part = grid.subgrid(window)
+        lon, lat = part.lonlat()
+        moved = motion(lon.ravel(), lat.ravel()).T.reshape(3, *part.shape)
+        if look is None:
+            return list(moved)
+        los = np.sum(moved * read_on(look, part, LOOK_BANDS), axis=0)
+        return [*([phase_from_los(los, wavelength)] if wavelength else []), los, *moved]
+
+    leading = [] if look is None else ["phase", "los"] if wavelength else ["los"]
+    raster = ComputedRaster(grid, [*leading, *COMPONENTS], compute, {"unit": "m"}, "modelled displacement")
+    raster.tile_shape = (64, 256)  # every pixel is costly, so small tiles keep progress and cancelling prompt
+    return raster
