@@ -11,10 +11,10 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError, require
 from ..progress import SILENT, Progress
-from ..slip.layered.earth import ENDLESS, Earth, Layer, density_from_vp, row_names
+from ..slip.layered.earth import ENDLESS, MIN_VISCOSITY, Earth, Layer, density_from_vp, row_names
 from ..table import Table, name_key, parse_number
 from .decoding import FilePath
-from .text import parse_table, read_text
+from .text import SEPARATORS, parse_table, read_text, split
 
 _SPELLINGS = {
     "thickness_km": ("thickness_km", "thickness", "thickness_m", "thick", "h", "h_km", "dz"),
@@ -60,12 +60,14 @@ def parse_earth(lines: Sequence[str], source: str = "The Earth model", progress:
 
 
 def _completed(lines: Sequence[str]) -> list[str]:
-    """Rows of spaces with a 0 (elastic) added where they stop one short of the longest, which ends in a viscosity."""
-    rows = [line.split() if all(parse_number(word) is not None for word in line.split()) else [] for line in lines]
-    longest = max(rows, key=len, default=[])
-    if not (len(longest) > 4 and (parse_number(longest[-1]) or 0) != 0 and not any("\t" in line for line in lines)):
-        return list(lines)
-    return [f"{line} 0" if len(row) == len(longest) - 1 else line for line, row in zip(lines, rows)]
+    """The lines, with a viscosity of 0 (elastic) added to rows that stop one short of those that have one."""
+    for separator in SEPARATORS:
+        rows = [[parse_number(cell) for cell in split(line, separator)] for line in lines]
+        widths = [0 if None in row else len(row) for row in rows]
+        viscous = [width for width, row in zip(widths, rows) if width > 3 and abs(row[-1] or 0) >= MIN_VISCOSITY]
+        if viscous:
+            return [f"{line}{separator}0" if width == viscous[0] - 1 else line for line, width in zip(lines, widths)]
+    return list(lines)
 
 
 def _with_names(table: Table, progress: Progress) -> Table:

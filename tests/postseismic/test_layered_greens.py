@@ -151,14 +151,19 @@ def test_dividing_a_layer_changes_nothing():
     assert misfit(*moved) < 0.002
 
 
-def test_a_relaxed_middle_layer_is_an_elastic_one_without_rigidity():
-    viscous = Earth.of([(10, *CRUST), (8, *WEAK, 1e16), (0, *CRUST)])
-    vs = 1e-3
-    vp = np.sqrt(viscous.bulk_modulus[1] / 1e9 / WEAK[2] + 4 / 3 * vs**2)
-    patch, points = divided(fault(1, 10, 8, 30, 60, 80), 6, 6), near_and_far()
-    final = LayeredCrust(Earth.of([(10, *CRUST), (8, vp, vs, WEAK[2]), (0, *CRUST)])).displacement(patch, *points)
-    change = final - LayeredCrust(viscous).displacement(patch, *points)
-    assert misfit(Relaxation(viscous, 1e7 * viscous.maxwell_days[1]).displacement(patch, *points), change) < 0.01
+@pytest.mark.parametrize("remaining", [0.9, 0.01])
+def test_a_viscous_middle_layer_obeys_the_correspondence_principle(remaining):
+    """Averaged over time with the weight s exp(-st), it acts as an elastic layer of rigidity mu s / (s + 1 / tau)."""
+    viscous = Earth.of([(10, *CRUST), (3, *WEAK, 1e16), (0, *CRUST)])
+    vs = WEAK[1] * np.sqrt(remaining)
+    softened = Earth.of(
+        [(10, *CRUST), (3, np.sqrt(WEAK[0] ** 2 - 4 / 3 * (WEAK[1] ** 2 - vs**2)), vs, WEAK[2]), (0, *CRUST)]
+    )
+    patch, points = divided(fault(1, 10, 16, 30, 60, 80), 3, 5), near_and_far(40)
+    soft, stiff = (LayeredCrust(earth).displacement(patch, *points) for earth in (softened, viscous))
+    scaled, s = np.exp(np.arange(-6, 3, 0.25)), remaining / (1 - remaining) / viscous.maxwell_days[1]
+    history = relaxation_history(viscous, patch, scaled / s, *points)
+    assert misfit(np.tensordot(0.25 * scaled * np.exp(-scaled), history, 1), soft - stiff) < 0.01
 
 
 def test_a_viscous_top_layer_ends_incompressible_and_agrees_with_a_thin_lid():
