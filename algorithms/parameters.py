@@ -94,6 +94,11 @@ def seed() -> Any:
     return integer("SEED", "Random seed", 0, minimum=0, advanced=True, help="The same seed gives the same result.")
 
 
+def scheduler() -> Any:
+    help_text = "Such as tcp://host:8786. Workers need the pip-installed core and the same files. Empty: this machine."
+    return text("SCHEDULER", "Dask scheduler address", optional=True, advanced=True, help=help_text)
+
+
 def boolean(name: str, label: str, default: bool = False, **options: Any) -> Any:
     return _with(QgsProcessingParameterBoolean(name, label, default), **options)
 

@@ -11,12 +11,13 @@ from scipy import fft
 from scipy.optimize import nnls
 from scipy.spatial.distance import cdist, pdist
 
-from .arrays import Array
+from .arrays import Array, robust_std
 from .errors import require
 
 _MAX_POINTS = 3000
 _MIN_POINTS = 30
 _BINS = 24
+_DIRECTIONS = ((0, 1), (1, 0), (1, 1), (1, -1))  # rows, columns
 
 
 @dataclass(frozen=True)
@@ -86,12 +87,46 @@ def semivariogram(positions: Array, values: Array, max_km: float | None = None, 
 
 def fit_covariance(distance_km: Array, semivariance: Array) -> Covariance:
     """The model whose semivariogram fits best in relative terms."""
-    if not np.any(semivariance > 0):
+    return _fit(distance_km, semivariance, lambda lag: 1 - np.exp(-lag), 1.0)
+
+
+def grid_covariance(values: Array, pixel_km: tuple[float, float]) -> Covariance:
+    """The noise of a map that also holds signal; no noise if there are too few pixels to tell.
+
+    Second differences cancel ramps and broad deformation. They are taken in the direction in which they are least,
+    which is along the strike of a fault, and their robust spread ignores local deformation.
+    """
+    lags = np.unique(np.geomspace(1, max(min(values.shape) / 5, 1), 10).round().astype(int))
+    spreads = np.array([[_second_difference(values, lag * i, lag * j) for lag in lags] for i, j in _DIRECTIONS])
+    usable = np.isfinite(spreads).all(axis=0)
+    if usable.sum() < 3:
+        return Covariance(0.0, max(pixel_km))
+    steps_km = np.hypot(*(np.array(_DIRECTIONS) * pixel_km[::-1]).T)
+    distances, spreads = steps_km[:, None] * lags[usable], spreads[:, usable]
+    common = np.geomspace(distances[:, -1].min() / 4, distances[:, -1].min(), 4)
+    best = np.argmin([np.interp(common, *pair).sum() for pair in zip(distances, spreads)])
+    weight = 1 / np.sqrt(lags[usable] + 3)  # long lags have few independent samples
+    return _fit(distances[best], spreads[best], lambda lag: 1 - (4 * np.exp(-lag) - np.exp(-2 * lag)) / 3, weight)
+
+
+def _second_difference(values: Array, down: int, across: int) -> float:
+    """The variance of z(x - h) - 2 z(x) + z(x + h), over the 6 that white noise gives it."""
+    if across < 0:
+        values, across = values[:, ::-1], -across
+    height, width = max(values.shape[0] - 2 * down, 0), max(values.shape[1] - 2 * across, 0)
+    first, middle, last = (values[k * down :, k * across :][:height, :width] for k in range(3))
+    difference = first - 2 * middle + last
+    return robust_std(difference) ** 2 / 6 if np.isfinite(difference).sum() >= _MIN_POINTS else np.nan
+
+
+def _fit(distance_km: Array, variance: Array, shape: Callable[[Array], Array], weight: Array | float) -> Covariance:
+    """Fit ``variance = sill * shape(distance / length) + nugget``."""
+    if not np.any(variance > 0):
         return Covariance(0.0, float(distance_km[-1]))
-    weight = 1 / np.maximum(semivariance, 0.05 * semivariance.max())
+    weights = weight / np.maximum(variance, 0.05 * variance.max())
     fits = []
     for length in np.geomspace(max(distance_km[0], distance_km[-1] / 1000), distance_km[-1], 60):
-        design = np.column_stack([1 - np.exp(-distance_km / length), np.ones_like(distance_km)])
-        (sill, nugget), misfit = nnls(design * weight[:, None], semivariance * weight)
+        design = np.column_stack([shape(distance_km / length), np.ones_like(distance_km)])
+        (sill, nugget), misfit = nnls(design * weights[:, None], variance * weights)
         fits.append((misfit, float(sill), float(length), float(nugget)))
     return Covariance(*min(fits)[1:])

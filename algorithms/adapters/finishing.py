@@ -36,6 +36,7 @@ def style_on_load(context: Any, destination: str, style: QDomDocument) -> None:
 
 def finish_raster(path: str, style: Style) -> QDomDocument:
     """Store the style beside a raster, and return it."""
+    _write_style(path, "<qgis/>")  # with a style to load, QGIS skips its slow histograms of three bands
     layer = QgsRasterLayer(path, Path(path).stem, "gdal")
     style(layer)
     return _store_beside(layer, path)
@@ -73,9 +74,14 @@ def _document(layer: QgsMapLayer) -> QDomDocument:
 
 
 def _store_beside(layer: QgsMapLayer, path: str) -> QDomDocument:
-    document, sidecar = _document(layer), Path(path).with_suffix(".qml")
+    document = _document(layer)
+    _write_style(path, document.toString())
+    return document
+
+
+def _write_style(path: str, text: str) -> None:
+    sidecar = Path(path).with_suffix(".qml")
     try:
-        sidecar.write_text(document.toString(), encoding="utf-8")
+        sidecar.write_text(text, encoding="utf-8")
     except OSError as error:
         raise cannot_write(sidecar.name, error.strerror) from error
-    return document

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
+from ...core.arrays import Array
 from ...core.velocity.gnss import Stations, stations_from_fields
 from . import styles
 from .features import Features, point_shapes
@@ -21,3 +24,10 @@ def write_stations(
     style = styles.arrows("ue", "un", "m") if displacement else styles.arrows("ve", "vn", "mm/yr")
     columns = {**stations.columns(displacement), **(more or {})}
     job.write_features(name, columns, point_shapes(stations.lon, stations.lat), style)
+
+
+def write_at_stations(job: Job, name: str, table: Mapping[str, Array], coloured_by: str) -> None:
+    """Write a table with lon and lat columns as points, coloured about zero by a column in mm/yr."""
+    columns = {key: values for key, values in table.items() if key not in ("lon", "lat")}
+    style = styles.graduated(coloured_by, "mm/yr", centred=True)
+    job.write_features(name, columns, point_shapes(table["lon"], table["lat"]), style)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -128,6 +129,10 @@ class Inputs:
         box = self._as("Extent", name, QgsCoordinateReferenceSystem(geodesy.WGS84))
         require(box.height() > 0 and box.width() != 0, f"{self.label(name)} is empty.")
         return box.xMinimum(), box.yMinimum(), box.xMaximum() + 360 * (box.width() < 0), box.yMaximum()
+
+    def assume_crs(self, crs: str) -> None:
+        """Give ``crs`` to the input layers that have none."""
+        self._layers = {name: [replace(h, crs=h.crs or crs) for h in handles] for name, handles in self._layers.items()}
 
     def _handles(self, name: str) -> list[Any]:
         self._require(name)

@@ -31,6 +31,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.arrays import Array
+from ...core.io.rasters import open_raster
 from .colours import DIVERGING, SEQUENTIAL, colour_limits, round_up
 from .fields import from_qgis
 from .rasters import read_block
@@ -40,8 +41,8 @@ _SAMPLE_PIXELS = 300
 _ARROW_MM = 9  # the length on screen of a long arrow
 
 
-def diverging(unit: str, band: int = 0, limit: float | None = None) -> Style:
-    """A raster band (from 0) in blue to red, centred on zero."""
+def diverging(unit: str = "", band: int = 0, limit: float | None = None) -> Style:
+    """A raster band (from 0) in blue to red, centred on zero. The unit defaults to that in its metadata."""
     return ramp(unit, band, DIVERGING, None if limit is None else (-limit, limit))
 
 
@@ -52,14 +53,15 @@ def ramp(
 
     def apply(layer: Any) -> None:
         provider = layer.dataProvider()
+        suffix = unit or open_raster(layer.source()).metadata.get("unit", "")
         size = min(layer.width(), _SAMPLE_PIXELS), min(layer.height(), _SAMPLE_PIXELS)
         low, high = limits or colour_limits(read_block(provider, band + 1, layer.extent(), *size), colours is DIVERGING)
         stops = zip(np.linspace(low, high, len(colours)).tolist(), colours)
         function = QgsColorRampShader(low, high, _gradient(colours))
-        function.setColorRampItemList([function.ColorRampItem(v, QColor(c), f"{v:.3g} {unit}") for v, c in stops])
+        function.setColorRampItemList([function.ColorRampItem(v, QColor(c), f"{v:.3g} {suffix}") for v, c in stops])
         legend = QgsColorRampLegendNodeSettings()
-        legend.setMinimumLabel(f"{low:.3g} {unit}")
-        legend.setMaximumLabel(f"{high:.3g} {unit}")
+        legend.setMinimumLabel(f"{low:.3g} {suffix}")
+        legend.setMaximumLabel(f"{high:.3g} {suffix}")
         function.setLegendSettings(legend)
         shader = QgsRasterShader(low, high)
         shader.setRasterShaderFunction(function)

@@ -17,6 +17,7 @@ from ..polygons import Area
 from ..progress import SILENT, Progress
 from ..raster import ComputedRaster, Raster
 from ..strain.tensor import principal_rates, second_invariant
+from ..table import Table
 
 MOMENT_BANDS = ("moment_rate", "moment_rate_density")  # N m/yr in the cell, and per km²
 FORMULAS = ("ou", "savage_simpson")
@@ -51,9 +52,49 @@ class MomentRates:
     """Totals have one element per zone."""
 
     raster: Raster
+    zones: Sequence[Zone]
+    formula: str
     area_km2: Array
     ou: Array
     savage_simpson: Array
+
+    @property
+    def by_zone(self) -> Array:
+        """By the chosen formula."""
+        return self.ou if self.formula == "ou" else self.savage_simpson
+
+    @property
+    def total(self) -> float:
+        return float(self.by_zone.sum())
+
+    def columns(self) -> dict[str, Array]:
+        inputs = {"zone": "name", "dip": "dip", "thickness_km": "thickness", "shear_modulus": "shear_modulus"}
+        columns = {column: np.array([getattr(zone, field) for zone in self.zones]) for column, field in inputs.items()}
+        return {
+            **columns,
+            "area_km2": self.area_km2,
+            "moment_rate": self.by_zone,
+            "savage_simpson": self.savage_simpson,
+        }
+
+
+def zones_from_table(
+    table: Table,
+    areas: Sequence[Area],
+    defaults: Zone,
+    dip: str = "",
+    thickness: str = "",
+    modulus: str = "",
+    name: str = "",
+) -> list[Zone]:
+    """A zone per row. The last four arguments name columns; missing values come from ``defaults``."""
+    given = zip((modulus, thickness, dip), (defaults.shear_modulus, defaults.thickness, defaults.dip))
+    moduli, thicknesses, dips = (table.optional_numbers(column, default=default) for column, default in given)
+    names = table.text(name) if name else [""] * len(table)
+    return [
+        Zone(moduli[row], thicknesses[row], dips[row], names[row] or f"Zone of {table.label(row)}", area)
+        for row, area in enumerate(areas)
+    ]
 
 
 def moment_rates(
@@ -76,7 +117,7 @@ def moment_rates(
     compute = partial(_tile_bands, strain, zones, FORMULAS.index(formula))
     raster = ComputedRaster(strain.grid, MOMENT_BANDS, compute, {"unit": "N m/yr", "formula": formula}, "Moment rate")
     raster.tile_shape = (512, 512)
-    return MomentRates(raster, area, ou, savage)
+    return MomentRates(raster, zones, formula, area, ou, savage)
 
 
 def zone_numbers(grid: Grid, zones: Sequence[Zone]) -> Array:

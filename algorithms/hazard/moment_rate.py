@@ -1,0 +1,94 @@
+"""Moment rate from strain rates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...core.hazard.moment_rate import Zone
+    from ..adapters.features import Features
+    from ..adapters.job import Job
+
+FORMULAS = {"ou": "Second invariant (Ou 2020)", "savage_simpson": "Savage and Simpson (1997)"}
+_ZONE_FIELDS = {  # parameter: label, and the fields that are used if it is not set
+    "DIP_FIELD": ("Zone dip (degrees)", ("dip",)),
+    "THICKNESS_FIELD": ("Zone thickness (km)", ("thickness", "thickness_km")),
+    "MODULUS_FIELD": ("Zone shear modulus (GPa)", ("modulus", "shear_modulus")),
+    "NAME_FIELD": ("Zone name", ("name", "zone")),
+}
+
+
+def crust() -> list[Any]:
+    return [
+        p.number("SHEAR_MODULUS", "Shear modulus (GPa)", 34),
+        p.number("THICKNESS", "Seismogenic thickness (km)", 20),
+    ]
+
+
+class MomentRate(Algorithm):
+    """Computes how fast a region accumulates seismic moment, in N m/yr, from its strain rates.
+
+    The default is Ou's (2020, section 5.3): the sum of factor × shear modulus × thickness × cell area × second
+    invariant. The factor is 1, or 1/cos(dip) in a thrust zone. The total of Savage and Simpson (1997) is given beside
+    it. For a strike-slip fault that one equals modulus × thickness × length × slip rate, and Ou's is 0.71 of it.
+
+    Optional zone polygons give their own dip, thickness and modulus; an empty value takes the default, and an empty
+    dip or 90 means strike-slip. Fields called dip, thickness, modulus and name are found by themselves. Where zones
+    overlap, the first counts.
+
+    Noise can only add to a moment rate. If the strain rates have sigma bands, you also get what noise alone would
+    give, and the total corrected for noise, with its sigma. The raster holds the rate in each cell, and per km².
+    """
+
+    key = "momentrate"
+    title = "Moment rate from strain rate"
+    keywords = "kostrov savage simpson geodetic"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.raster("STRAIN", "Strain rate"),
+            *crust(),
+            p.choice("FORMULA", "Formula", FORMULAS),
+            p.features("ZONES", "Zones", "polygon", optional=True),
+            *(p.field(name, label, "ZONES", optional=True, advanced=True) for name, (label, _) in _ZONE_FIELDS.items()),
+            p.boolean("ZONES_ONLY", "Leave out the area outside the zones", advanced=True),
+            p.seed(),
+            p.raster_output("OUTPUT", "Moment rate"),
+            p.features_output("TOTALS", "Moment rate by zone", "table", optional=True, by_default=False),
+            p.report(),
+            p.number_output("MOMENT_RATE", "Moment rate (N m/yr)"),
+            p.number_output("SAVAGE_SIMPSON", "Moment rate after Savage and Simpson (N m/yr)"),
+            p.number_output("NOISE_MOMENT_RATE", "Moment rate of noise alone (N m/yr)"),
+            p.number_output("CORRECTED_MOMENT_RATE", "Moment rate corrected for noise (N m/yr)"),
+            p.number_output("MOMENT_RATE_SIGMA", "Sigma of the corrected moment rate (N m/yr)"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.hazard.moment_errors import moment_errors
+        from ...core.hazard.moment_rate import Zone, moment_rates
+        from ..adapters.styles import ramp
+        from .reports.moment_rate import describe_moment_rate
+
+        strain, formula, layer = job.raster("STRAIN"), job.choice("FORMULA"), job.optional_features("ZONES")
+        rest = Zone(
+            job.number("SHEAR_MODULUS"), job.number("THICKNESS"), name="Outside the zones" if layer else "Whole map"
+        )
+        zones = (_zones(job, layer, rest) if layer else []) + ([] if layer and job.boolean("ZONES_ONLY") else [rest])
+        rates = moment_rates(strain, zones, formula, job.progress.part(0, 0.4))
+        errors = moment_errors(strain, zones, formula, rates.total, job.integer("SEED"), job.progress.part(0.4, 0.6))
+        raster = job.write_raster("OUTPUT", rates.raster, ramp("N m/yr/km²", band=1), job.progress.part(0.6, 0.95))
+        job.write_features("TOTALS", rates.columns())
+        job.result(MOMENT_RATE=rates.total, SAVAGE_SIMPSON=rates.savage_simpson.sum(), NOISE_MOMENT_RATE=errors.noise)
+        job.result(CORRECTED_MOMENT_RATE=errors.corrected, MOMENT_RATE_SIGMA=errors.sigma)
+        job.write_report(describe_moment_rate, rates, errors, raster)
+
+
+def _zones(job: Job, layer: Features, defaults: Zone) -> list[Zone]:
+    from ...core.hazard.moment_rate import zones_from_table
+
+    fields = [job.text(name) or layer.table.find(*usual) or "" for name, (_, usual) in _ZONE_FIELDS.items()]
+    job.progress.info(f"Zone fields used: {', '.join(filter(None, fields)) or 'none'}.")
+    return zones_from_table(layer.table, layer.areas(), defaults, *fields)

@@ -1,0 +1,34 @@
+"""The report of ``momentrate``."""
+
+from __future__ import annotations
+
+import math
+
+from ....core.hazard.moment_errors import MomentErrors
+from ....core.hazard.moment_rate import MomentRates
+from ....core.raster import Raster
+from ...adapters.report import Report, draw_raster
+
+
+def describe_moment_rate(report: Report, rates: MomentRates, errors: MomentErrors, raster: Raster) -> None:
+    report.facts(
+        {
+            "Moment rate (N m/yr)": rates.total,
+            "By the second invariant (Ou)": rates.ou.sum(),
+            "By Savage and Simpson": rates.savage_simpson.sum(),
+            "Area (km²)": rates.area_km2.sum(),
+        }
+    )
+    if math.isnan(errors.noise):
+        report.text("The strain rates have no sigma bands, so the share of noise in this total is unknown.")
+    else:
+        report.text(
+            f"Noise alone would give {errors.noise:.2g} N m/yr, or {errors.noise / (rates.total or 1):.0%} of the "
+            f"total. It adds less than that where there is signal: corrected for it, the moment rate is "
+            f"{errors.corrected:.3g} ± {errors.sigma:.2g} N m/yr. Errors in the thickness and modulus come on top."
+        )
+    with report.figure("Where the moment accumulates.") as axes:
+        draw_raster(axes, raster, "moment_rate_density", "N m/yr per km²", centred=False)
+    if len(rates.zones) > 1:
+        headings = ["Zone", "Dip", "Thickness (km)", "Modulus (GPa)", "Area (km²)", "N m/yr", "Savage and Simpson"]
+        report.table(dict(zip(headings, rates.columns().values())))

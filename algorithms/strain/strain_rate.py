@@ -1,0 +1,52 @@
+"""Strain rates from a velocity field."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+FILTERS = {"block": "Block median (Ou 2020)", "sliding": "Sliding median: keeps creep sharp"}
+
+
+class StrainRate(Algorithm):
+    """Computes horizontal strain rates from a velocity field.
+
+    Velocities are reduced to weighted medians in blocks of the smoothing distance, a smooth surface is fitted, and its
+    gradients are taken on the sphere, so that a rigid plate has no strain (after Ou 2020, section 5.2, which uses about
+    25 km). Smaller blocks are sharper and noisier; "Smoothing sweep" helps to choose. The sliding median keeps the step
+    of a creeping fault within a fifth of the distance. Gaps and the area beyond the data stay empty.
+
+    Rates are in nanostrain/yr, extension positive, with tensor shear. The bands are exx, exy, eyy, second_invariant
+    (the root of exx² + 2 exy² + eyy²), dilatation, max_shear, rotation (nanoradian/yr, anticlockwise),
+    second_invariant_3d, the principal rates e1 and e2, and e1_azimuth. The sigma bands that follow allow for spatially
+    correlated noise and ramp errors.
+    """
+
+    key = "strainrate"
+    title = "Strain rate from a velocity field"
+    keywords = "insar gradient invariant dilatation shear"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.raster("VELOCITY", "Velocity field"),
+            p.number("SMOOTHING", "Smoothing distance (km)", 25),
+            p.choice("FILTER", "Filter", FILTERS),
+            p.seed(),
+            p.raster_output("OUTPUT", "Strain rate"),
+            p.features_output("AXES", "Principal strain axes", "line", optional=True),
+            p.report(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.strain.from_velocity import strain_rate
+        from ..adapters.strain import describe_strain, write_strain
+
+        sliding, seed = job.choice("FILTER") == "sliding", job.integer("SEED")
+        strain = strain_rate(job.raster("VELOCITY"), job.number("SMOOTHING"), sliding, seed, job.progress.part(0, 0.95))
+        write_strain(job, strain)
+        job.write_report(describe_strain, strain)

@@ -1,0 +1,50 @@
+"""How strain and moment rate depend on the smoothing distance."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from ..hazard.moment_rate import crust
+from .strain_rate import FILTERS
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+
+class SmoothingSweep(Algorithm):
+    """Computes strain rates at several smoothing distances, to show how much the result depends on that choice.
+
+    For each distance the table gives the mean and standard deviation of the second invariant (nanostrain/yr) and the
+    moment rate (N m/yr), with what noise alone would give and the total corrected for it. The report has the maps.
+
+    Too little smoothing shows noise, which inflates the moment rate; too much hides faults. Choose a distance beyond
+    which the moment rate has levelled off, as in Ou (2020, section 5.2.1).
+    """
+
+    key = "smoothingsweep"
+    title = "Smoothing sweep"
+    keywords = "strain scale resolution"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.raster("VELOCITY", "Velocity field"),
+            p.text("DISTANCES", "Smoothing distances (km, separated by spaces)", "5 10 15 25 35 50"),
+            p.choice("FILTER", "Filter", FILTERS),
+            *crust(),
+            p.seed(),
+            p.features_output("OUTPUT", "Smoothing sweep", "table"),
+            p.report(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.hazard.moment_rate import Zone
+        from ...core.hazard.smoothing_sweep import smoothing_sweep
+        from .reports.sweep import describe_sweep
+
+        crust, sliding = Zone(job.number("SHEAR_MODULUS"), job.number("THICKNESS")), job.choice("FILTER") == "sliding"
+        velocity, distances = job.raster("VELOCITY"), job.numbers("DISTANCES")
+        table, maps = smoothing_sweep(velocity, distances, crust, sliding, job.integer("SEED"), job.progress)
+        job.write_features("OUTPUT", table)
+        job.write_report(describe_sweep, table, maps)

@@ -1,0 +1,73 @@
+"""How noise biases and scatters a moment rate.
+
+A moment rate is a sum of magnitudes, so noise can only add to it. How much it adds is found by adding more.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..covariance import stationary_fields
+from ..progress import SILENT, Progress
+from ..raster import Raster
+from ..resample import preview
+from ..strain.tensor import SIGMA_BANDS
+from .moment_rate import COMPONENTS, Zone, moment_density, zone_numbers
+
+_SAMPLE_CELLS = 120
+_DRAWS = 60
+_DEFAULT_RESOLUTION_CELLS = 3
+_SIGMA_UNCERTAINTY = 0.1  # the sigma bands are themselves estimates
+
+
+@dataclass(frozen=True)
+class MomentErrors:
+    """In N m/yr; NaN if the strain rates have no sigma bands."""
+
+    noise: float = math.nan  # what noise alone would give
+    corrected: float = math.nan  # the total, less what noise adds to it
+    sigma: float = math.nan  # of that
+
+
+def moment_errors(
+    strain: Raster, zones: Sequence[Zone], formula: str, total: float, seed: int = 0, progress: Progress = SILENT
+) -> MomentErrors:
+    """The errors of ``total``, the moment rate of ``strain`` by ``formula``.
+
+    With k times the noise, a cell's rate grows as k where it is all noise and as k² where the signal dominates.
+    Extrapolating to no noise by the two laws brackets the truth; the estimate is midway, with a uniform error.
+    """
+    if not set(SIGMA_BANDS) <= set(strain.bands):
+        return MomentErrors()
+    grid, values = preview(strain, [*COMPONENTS, *SIGMA_BANDS], _SAMPLE_CELLS)
+    numbers = zone_numbers(grid, zones)
+    known = np.isfinite(values).all(axis=0) & (numbers < len(zones))
+    if not known.any():
+        return MomentErrors()
+    tensor, sigma, areas = values[:3, known].astype(float), values[3:, known], grid.cell_areas()[known]
+
+    def rate(components: Array) -> float:
+        return float(areas @ moment_density(components, numbers[known], zones, formula))
+
+    resolution = float(strain.metadata.get("resolution_km", _DEFAULT_RESOLUTION_CELLS * max(strain.grid.pixel_km())))
+    fields = _unit_noise(grid.shape, grid.pixel_km(), resolution, seed)
+    draws = (sigma * [next(fields)[known] for _ in COMPONENTS] for _ in progress.each(range(_DRAWS)))
+    alone, plus, minus = np.array([[rate(e), rate(tensor + e), rate(tensor - e)] for e in draws]).T
+    scale = total / rate(tensor) if rate(tensor) else 1.0  # from the sample of cells to all of them
+    growth = np.mean(plus + minus) / 2 - rate(tensor)  # when the noise's variance is doubled
+    least, most = growth, growth / (math.sqrt(2) - 1)
+    added = (least + most) / 2
+    variance = np.var(plus) + (most - least) ** 2 / 12 + (2 * _SIGMA_UNCERTAINTY * added) ** 2
+    return MomentErrors(scale * alone.mean(), max(total - scale * added, 0.0), scale * math.sqrt(variance))
+
+
+def _unit_noise(shape: tuple[int, int], pixel_km: tuple[float, float], length_km: float, seed: int) -> Iterator[Array]:
+    def covariance(down: Array, across: Array) -> Array:
+        return np.exp(-(down**2 + across**2) / length_km**2)
+
+    return stationary_fields(covariance, shape, pixel_km, 3 * length_km, np.random.default_rng(seed))

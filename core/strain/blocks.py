@@ -1,0 +1,120 @@
+"""One pass over a velocity field, reducing it to block medians."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from ..grid import Grid, Window
+from ..parallel import parallel_map
+from ..progress import SILENT, Progress
+from ..raster import ArrayRaster, Raster
+from ..resample import lattice_over, read_on, survey
+from ..velocity.frame_model import typical_sigma
+from .medians import block_medians
+from .trend import Trend
+
+_TILE_PIXELS = (1024, 2048)
+_SAMPLE_PIXELS = 300
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Arrays are shaped (component, block row, block column), for east and north, and are NaN without data."""
+
+    trend: Trend  # was subtracted first, which makes the medians independent of the reference frame
+    median: Array
+    row: Array  # where the median belongs: the weighted centre of its pixels, in blocks from the block's middle
+    column: Array
+    sigma: Array  # of one pixel
+    count: Array
+    covered: Array  # whether each output cell holds data
+    sample: Array  # every ``sample_step``-th pixel of both components
+    sample_step: int
+
+
+def reduce_to_blocks(
+    velocity: Raster, block: tuple[int, int], cells: tuple[int, int], progress: Progress = SILENT
+) -> Blocks:
+    """Medians, weighted by 1 / sigma, in blocks of pixels. ``cells`` is the shape of the output grid."""
+    grid = velocity.grid
+    bands = ["ve", "vn"] + (["se", "sn"] if {"se", "sn"} <= set(velocity.bands) else [])
+    rows, columns, values = survey(velocity, bands)
+    both = np.isfinite(values[1])
+    require(both.any(), f"{velocity.name} has no pixel with both an east and a north velocity.")
+    trend = Trend.fit(*grid.to_lonlat(rows[both], columns[both]), values[:2, both])
+    lattice = lattice_over(grid, 128)
+    trend_raster = ArrayRaster(lattice, dict(zip(bands, trend.velocity(*lattice.lonlat()))))
+    typical = [typical_sigma(sigma) for sigma in values[2:]]
+    step = math.ceil(max(grid.shape) / _SAMPLE_PIXELS)
+    shape = [-(-size // side) for size, side in zip(grid.shape, block)]
+    statistics, covered = np.empty((5, 2, *shape)), np.zeros(cells, dtype=bool)
+    sample = np.full((2, *grid.coarsened(step).shape), np.nan, dtype=np.float32)
+    tiles = Window(0, 0, shape[0], shape[1]).tiles(*(max(1, size // side) for size, side in zip(_TILE_PIXELS, block)))
+    reduce_tile = partial(_reduce_tile, velocity, bands, trend_raster, typical, block, cells, step)
+    for tile, (part, filled, (corner, picked)) in zip(tiles, parallel_map(reduce_tile, tiles, progress)):
+        statistics[(..., *tile.slices())] = part
+        covered[filled] = True
+        sample[(..., *Window(corner[0], corner[1], *picked.shape[1:]).slices())] = picked
+    median, row, column, sigma, count = statistics
+    return Blocks(trend, median, row, column, sigma, count, covered, sample, step)
+
+
+def _reduce_tile(
+    velocity: Raster,
+    bands: list[str],
+    trend: Raster,
+    typical: list[float],
+    block: tuple[int, int],
+    cells: tuple[int, int],
+    step: int,
+    tile: Window,
+) -> tuple[Array, tuple[Array, Array], tuple[tuple[int, int], Array]]:
+    window = Window(tile.row * block[0], tile.column * block[1], tile.height * block[0], tile.width * block[1])
+    values = velocity.read(window, bands)
+    values[:2] -= read_on(trend, velocity.grid.subgrid(window), bilinear=True)
+    valid = np.isfinite(values[0] + values[1])
+    count = _by_block(valid, block).sum(axis=1, dtype=np.int32).sum(axis=2)
+    statistics = []
+    for component in (0, 1):
+        weights = _weights(values[2 + component], typical[component]) * valid if typical else valid.astype(np.float32)
+        statistics.append(_block_statistics(values[component], weights, count, block))
+    inside = window.intersection(velocity.grid.window) or window
+    picked = values[:2, -window.row % step : inside.height : step, -window.column % step : inside.width : step].copy()
+    filled = _filled_cells(valid[: inside.height, : inside.width], inside, velocity.grid, cells)
+    return np.stack(statistics, axis=1), filled, ((-(-window.row // step), -(-window.column // step)), picked)
+
+
+def _weights(sigma: Array, typical: float) -> Array:
+    """1 / sigma, in place, with the same limits as ``usable_sigma``."""
+    np.copyto(sigma, typical, where=~(sigma > 0))
+    return np.reciprocal(np.maximum(sigma, 0.1 * typical, out=sigma), out=sigma)
+
+
+def _by_block(values: Array, block: tuple[int, int]) -> Array:
+    return values.reshape(values.shape[0] // block[0], block[0], -1, block[1])
+
+
+def _block_statistics(values: Array, weights: Array, count: Array, block: tuple[int, int]) -> Array:
+    by_block = _by_block(weights, block)
+    down, across = by_block.sum(axis=3).swapaxes(1, 2), by_block.sum(axis=1)
+    total = np.where(count > 0, down.sum(axis=2), np.nan)
+    centres = [sums @ ((np.arange(side) + 0.5) / side - 0.5) / total for sums, side in zip((down, across), block)]
+    return np.array([block_medians(values, weights, block), *centres, count / total, count])
+
+
+def _filled_cells(valid: Array, window: Window, grid: Grid, cells: tuple[int, int]) -> tuple[Array, Array]:
+    """Row and column of the output cells in which a valid pixel has its centre."""
+    numbers = []
+    for axis, start in ((1, window.column), (0, window.row)):
+        cell = ((start + np.arange(valid.shape[axis]) + 0.5) * cells[axis] / grid.shape[axis]).astype(int)
+        number, first = np.unique(cell, return_index=True)
+        valid = np.logical_or.reduceat(valid, first, axis=axis)
+        numbers.append(number)
+    rows, columns = np.nonzero(valid)
+    return numbers[1][rows], numbers[0][columns]

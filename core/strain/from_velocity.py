@@ -1,0 +1,143 @@
+"""Strain rates from a gridded velocity field: block medians, a smooth surface, and its gradients (Ou 2020, 5.2.1)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..arrays import Array
+from ..covariance import grid_covariance
+from ..errors import require, require_positive
+from ..grid import Grid
+from ..progress import SILENT, Progress
+from ..raster import ArrayRaster, Raster
+from ..velocity.noise_shape import NoiseShape
+from .block_noise import block_errors
+from .blocks import Blocks, reduce_to_blocks
+from .medians import sliding_median
+from .node_field import NodeField
+from .surface import PAD, BlockSurface, Spline2D
+from .tensor import strain_raster
+
+MAX_BLOCKS = 1_000_000
+SLIDING_STEPS = 5  # a sliding window is this many small blocks wide
+_CELLS_PER_BLOCK = 8
+_WANTED_CELLS = 250_000
+_DRAWS = (40, 200)  # fewer on large grids
+
+
+def strain_rate(
+    velocity: Raster, smoothing_km: float, sliding: bool = False, seed: int = 0, progress: Progress = SILENT
+) -> ArrayRaster:
+    """Strain rates over the extent of ``velocity``, wherever it has data, with sigma bands if it has se and sn.
+
+    ``smoothing_km`` is the side of the blocks, or with ``sliding`` that of a moving median, which keeps steps sharp.
+    """
+    velocity.require_bands(["ve", "vn"], "a velocity field (make one by decomposing tracks)")
+    require(velocity.grid.crs, f"{velocity.name} has no coordinate reference system (CRS). Assign one and run again.")
+    require_positive(smoothing_km, "The smoothing distance")
+    block = _block_pixels(velocity.grid, smoothing_km, SLIDING_STEPS if sliding else 1, progress)
+    grid = _output_grid(velocity.grid, block)
+    blocks = reduce_to_blocks(velocity, block, grid.shape, progress.part(0, 0.8))
+    surfaces = _Surfaces(velocity.grid, grid, block, blocks, sliding)
+    require(
+        surfaces.field.known.any(),
+        f"The data are too narrow for a smoothing distance of {smoothing_km:g} km: a gradient needs two blocks in each "
+        "direction. Use a smaller distance.",
+    )
+    sigma = None
+    if {"se", "sn"} <= set(velocity.bands):
+        rng = np.random.default_rng(seed)
+        draws = [_error_draws(velocity, blocks, block, component, rng, progress) for component in (0, 1)]
+        repeats = progress.part(0.8, 1).each(range(int(np.clip(1e7 / (grid.width * grid.height), *_DRAWS))))
+        sigma = surfaces.field.tensor_sigma(surfaces.nodes(map(next, draws)) for _ in repeats)
+    block_km = math.sqrt(math.prod(velocity.grid.pixel_km()) * math.prod(block))
+    tensor = surfaces.field.tensor(surfaces.nodes(blocks.median))
+    return strain_raster(grid, tensor, sigma, block_km * (2 if sliding else 1))
+
+
+def _block_pixels(grid: Grid, smoothing_km: float, steps: int, progress: Progress) -> tuple[int, int]:
+    width, height = grid.pixel_km()
+    rows, columns = (max(1, round(smoothing_km / steps / km)) for km in (height, width))
+    require(
+        rows < grid.height and columns < grid.width,
+        f"The smoothing distance ({smoothing_km:g} km) is as large as the map ({grid.width * width:.0f} x "
+        f"{grid.height * height:.0f} km). Use a third of its shorter side or less.",
+    )
+    count, area = grid.height * grid.width / (rows * columns), grid.height * height * grid.width * width
+    require(
+        count <= MAX_BLOCKS,
+        f"A smoothing distance of {smoothing_km:g} km gives {count:,.0f} blocks; the limit is {MAX_BLOCKS:,}. Use "
+        f"at least {1.2 * steps * math.sqrt(area / MAX_BLOCKS):.2g} km, or clip the map.",
+    )
+    progress.info(f"Medians of blocks of {columns} x {rows} pixels ({columns * width:.3g} x {rows * height:.3g} km).")
+    return rows, columns
+
+
+def _output_grid(source: Grid, block: tuple[int, int]) -> Grid:
+    """The same extent, in cells small enough to follow the data's edge."""
+    count = source.height * source.width / math.prod(block)
+    per_block = int(np.clip(math.sqrt(_WANTED_CELLS / count), 1, _CELLS_PER_BLOCK))
+    height, width = (math.ceil(size / max(side // per_block, 1)) for size, side in zip(source.shape, block))
+    dx, dy = source.dx * source.width / width, source.dy * source.height / height
+    return replace(source, dx=dx, dy=dy, width=width, height=height)
+
+
+def _error_draws(
+    velocity: Raster,
+    blocks: Blocks,
+    block: tuple[int, int],
+    component: int,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Iterator[Array]:
+    band, (width, height) = ("ve", "vn")[component], velocity.grid.pixel_km()
+    shape = NoiseShape.of(velocity, band)
+    if shape is None:
+        noise = grid_covariance(blocks.sample[component], (width * blocks.sample_step, height * blocks.sample_step))
+        shape = NoiseShape.from_covariance(noise, float(np.nanmedian(blocks.sigma[component])))
+        progress.info(
+            f"Correlated noise measured in {band}: {noise.sill**0.5:.2g} mm/yr over {noise.length_km:.0f} km."
+        )
+    return block_errors(
+        shape, blocks.sigma[component], blocks.count[component], (width * block[1], height * block[0]), rng
+    )
+
+
+class _Surfaces:
+    """From block values of both components to the nodes of ``field``."""
+
+    def __init__(self, source: Grid, grid: Grid, block: tuple[int, int], blocks: Blocks, sliding: bool) -> None:
+        pixels = source.locate(grid.west, grid.y, grid.crs)[0], source.locate(grid.x, grid.north, grid.crs)[1]
+        rows, columns = ((index + 0.5) / side - 0.5 for index, side in zip(pixels, block))
+        cells_per_block = np.multiply(block, grid.shape) / source.shape
+        covered = _close_small_holes(blocks.covered, cells_per_block * (SLIDING_STEPS if sliding else 1))
+        needed = np.zeros(blocks.count.shape[1:], dtype=bool)
+        down, across = np.nonzero(covered)
+        needed[(rows[down] + 0.5).astype(int), (columns[across] + 0.5).astype(int)] = True
+        fullness = np.minimum(blocks.count[0] / np.median(blocks.count[blocks.count > 0]), 1) ** 1.5
+        self._sliding_weights = np.nan_to_num(fullness / blocks.sigma) if sliding else None
+        self._surfaces = [BlockSurface(blocks.row[i], blocks.column[i], fullness, needed) for i in (0, 1)]
+        spline = Spline2D(rows + PAD, columns + PAD, self._surfaces[0].shape)
+        self.field = NodeField(
+            grid, spline, cells_per_block, blocks.trend, covered & self._surfaces[0].resolved(spline)
+        )
+
+    def nodes(self, values: Iterable[Array]) -> list[Array]:
+        if self._sliding_weights is not None:
+            values = [
+                sliding_median(part, weights, SLIDING_STEPS) for part, weights in zip(values, self._sliding_weights)
+            ]
+        return [surface.nodes(part) for surface, part in zip(self._surfaces, values)]
+
+
+def _close_small_holes(covered: Array, cells_per_smoothing: Array) -> Array:
+    """Speckle under about a third of the smoothing distance is not a gap. Outer edges do not move."""
+    size = [2 * max(round(cells / 6), 1) + 1 for cells in cells_per_smoothing]
+    margin = max(size)
+    grown = ndimage.maximum_filter(np.pad(covered, margin), size)
+    return ndimage.minimum_filter(grown, size)[margin:-margin, margin:-margin]

@@ -1,0 +1,51 @@
+"""Velocity and strain rate on an output grid, from B-spline nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..grid import Grid
+from .surface import Spline2D
+from .tensor import NANO, Tensor, ground_gradient, tensor_on_sphere
+from .trend import Trend
+
+
+class NodeField:
+    """``nodes`` are the lattices of east and north velocity, less the trend. Results are NaN outside ``known``."""
+
+    def __init__(self, grid: Grid, spline: Spline2D, cells_per_node: Array, trend: Trend, known: Array) -> None:
+        self.known, self._spline, self._trend = known, spline, trend
+        self._lon, self._lat = grid.lonlat()
+        self._steps = grid.pixel_steps() * np.reshape(cells_per_node, (2, 1, 1, 1))
+
+    def masked(self, values: Array) -> Array:
+        return np.where(self.known, values, np.nan)
+
+    def velocity(self, nodes: Sequence[Array]) -> Array:
+        return self.masked(self._trend.velocity(self._lon, self._lat) + [self._spline.value(part) for part in nodes])
+
+    def tensor(self, nodes: Sequence[Array]) -> Tensor:
+        east, north = self.velocity(nodes)
+        slopes = np.array([ground_gradient(*self._spline.slopes(part), self._steps) for part in nodes])
+        slopes = self.masked(slopes + np.stack(self._trend.gradient(self._lon, self._lat), axis=1))
+        return tensor_on_sphere(east, north, tuple(slopes[0]), tuple(slopes[1]), self._lat)
+
+    def tensor_sigma(self, errors: Iterable[Sequence[Array]]) -> Tensor:
+        """The rms of what draws of the nodes' errors do to each component, with east's and north's independent."""
+        squares, count = np.zeros((2, 3, *self.known.shape)), 0
+        for draw in errors:
+            count += 1
+            for totals, nodes in zip(squares, draw):
+                per_row, per_column = self._spline.slopes(nodes)
+                for total, term in zip(totals, (per_row**2, per_row * per_column, per_column**2)):
+                    total += term
+        zero, one = np.zeros(1), np.ones(1)
+        from_row, from_column = (np.array(ground_gradient(*unit, self._steps)) for unit in ((one, zero), (zero, one)))
+        (dve_dx, dve_dy), (dvn_dx, dvn_dy) = (
+            (from_row**2 * rr + 2 * from_row * from_column * rc + from_column**2 * cc) / count for rr, rc, cc in squares
+        )
+        shear = (dve_dy + dvn_dx) / 4
+        return Tensor(*(self.masked(NANO * np.sqrt(variance)) for variance in (dve_dx, shear, dvn_dy, shear)))
