@@ -40,7 +40,7 @@ def write_offsets_example(folder: Path) -> dict[str, Path]:
 
 
 def _lonlat(points: Array) -> Array:
-    return np.column_stack(geodesy.transform(*points.T, _GRID.crs, geodesy.WGS84))
+    return np.column_stack(geodesy.transform(points[:, 0], points[:, 1], _GRID.crs, geodesy.WGS84))
 
 
 def _terrain(trace: Polyline, crossings: Array, rng: np.random.Generator) -> Array:

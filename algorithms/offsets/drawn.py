@@ -1,0 +1,84 @@
+"""Offsets from drawn lines."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import common
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+
+class _FromLines(Algorithm):
+    segments = False
+
+    def declare(self) -> list[Any]:
+        roles = "Values such as best, min and max, or thalweg, inner and outer."
+        return [
+            p.features("INPUT", "Offset segments" if self.segments else "Marker lines", "line"),
+            common.faults(),
+            p.field("SITE_FIELD", "Site", optional=True, help="Without it, each feature is one site."),
+            p.field("ROLE_FIELD", "Role", optional=True, help=roles),
+            *([p.choice("SENSE", "Sense of slip", {"unknown": "Not stated", **common.SENSES})] * self.segments),
+            p.number("PRECISION", "Drawing precision (m)", 0.5, 0, help="About a pixel. For sites without bounds."),
+            *common.offset_outputs(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from dataclasses import replace
+
+        import numpy as np
+
+        from ...core.offsets.drawn import measure_drawn
+        from ..adapters.offsets import Sites, fault_map, write_offsets
+        from .reports.measurements import describe_offsets
+
+        layer, faults = job.features("INPUT"), fault_map(job.features("FAULTS"), job.progress)
+        blank = [""] * len(layer)
+        names, roles = (layer.table.text(job.text(f)) if job.has(f) else blank for f in ("SITE_FIELD", "ROLE_FIELD"))
+        by_site: dict[str, list[Any]] = {}
+        for row, (name, role, parts) in enumerate(zip(names, roles, layer.lines())):
+            by_site.setdefault(name or layer.table.label(row), []).extend((role, part) for part in parts)
+        precision, sites = job.number("PRECISION"), job.progress.each(list(by_site.values()))
+        drawn = [measure_drawn(faults, lines, self.segments, precision) for lines in sites]
+        offsets = [one.offset for one in drawn]
+        if self.segments and job.choice("SENSE") in common.SENSES:
+            offsets = [replace(offset, sense=job.choice("SENSE") * offset.measured) for offset in offsets]
+        points = Sites.at(faults, np.array([one.position for one in drawn]), layer.crs, list(by_site))
+        job.write_report(describe_offsets, write_offsets(job, points, offsets))
+
+
+class OffsetsFromMarkers(_FromLines):
+    """Measures offsets from lines drawn along a marker on each side of a fault.
+
+    Each line is projected onto the trace along its trend. The lines of the thalweg or crest give the best offset,
+    those of the inner banks the minimum, and those of the outer banks the maximum (Ou 2020). Without banks, the bounds
+    allow for the drawing precision and the error of the trends. Where several strands cut one marker, also draw the
+    pieces between them: the offsets add up.
+
+    The output has a point for each site, with offset, offset_min and offset_max (m), sense, angle, a suggested
+    quality and along_km. A site that cannot be measured is kept, and its note says why.
+    """
+
+    key = "offsetsfrommarkers"
+    title = "Offsets from drawn marker lines"
+    keywords = "piercing thalweg bank project"
+
+
+class OffsetsFromSegments(_FromLines):
+    """Measures offsets from segments drawn along a fault from one half of a marker to the other.
+
+    A segment counts by its length along the trace. Without a role field, a site has one segment, or three that are
+    taken as minimum, best and maximum by their lengths. With it, segments of one role on different strands add up.
+
+    The output has a point for each site, with offset, offset_min and offset_max (m) and along_km. A site that cannot
+    be measured is kept, and its note says why.
+    """
+
+    key = "offsetsfromsegments"
+    title = "Offsets from minimum, best and maximum segments"
+    keywords = "three lines gully"
+    segments = True

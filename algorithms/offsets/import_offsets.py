@@ -1,0 +1,115 @@
+"""Offsets from a file or from a layer of the user's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import common
+
+if TYPE_CHECKING:
+    from ...core.table import Table
+    from ..adapters.job import Job
+    from ..adapters.offsets import Sites
+
+UNITS = {
+    "auto": "As the header says, or else metres",
+    "m": "Metres",
+    "cm": "Centimetres",
+    "mm": "Millimetres",
+    "ft": "Feet",
+}
+# Parameter: the core's role, and the label
+COLUMNS = {
+    "BEST_FIELD": ("offset", "Lateral offset"),
+    "MIN_FIELD": ("offset_min", "Its minimum"),
+    "MAX_FIELD": ("offset_max", "Its maximum"),
+    "SIGMA_FIELD": ("offset_sigma", "Or its standard deviation"),
+    "VERTICAL_FIELD": ("vertical", "Vertical offset"),
+    "VERTICAL_MIN_FIELD": ("vertical_min", "Minimum vertical offset"),
+    "VERTICAL_MAX_FIELD": ("vertical_max", "Maximum vertical offset"),
+    "VERTICAL_SIGMA_FIELD": ("vertical_sigma", "Standard deviation of the vertical offset"),
+    "SENSE_FIELD": ("sense", "Sense"),
+    "QUALITY_FIELD": ("quality", "Quality"),
+    "SITE_FIELD": ("site", "Site name"),
+}
+_FOUND = "If it is not given, it is found by its name."
+
+
+def _parameters(column: Any) -> list[Any]:
+    main = ("BEST_FIELD", "MIN_FIELD", "MAX_FIELD", "SIGMA_FIELD", "VERTICAL_FIELD")
+    return [
+        *(
+            column(key, label, optional=True, advanced=key not in main, help=_FOUND)
+            for key, (_, label) in COLUMNS.items()
+        ),
+        p.choice("UNIT", "Unit of the offsets", UNITS),
+        common.faults(optional=True, help="For along_km. Without traces, it runs along the trend of the points."),
+        *common.offset_outputs(),
+    ]
+
+
+def _import(job: Job, table: Table, sites: Sites) -> None:
+    from dataclasses import replace
+
+    from ...core.offsets.offset_import import find_columns, import_offsets, site_names
+    from ..adapters.offsets import write_offsets
+    from .reports.measurements import describe_offsets
+
+    columns = find_columns(table, {role: job.text(key) for key, (role, _) in COLUMNS.items() if job.has(key)})
+    offsets = import_offsets(table, columns, job.choice("UNIT"), job.progress)
+    sites = replace(sites, names=site_names(table, columns.get("site")))
+    job.write_report(describe_offsets, write_offsets(job, sites, offsets))
+
+
+class ImportOffsets(Algorithm):
+    """Reads a table of measured fault offsets (text or Excel) into an offset layer.
+
+    The table needs a header, positions (lon and lat, or easting and northing with a CRS), and a lateral or vertical
+    offset. Columns are found by their names, such as offset, min, max, sigma, error, sense and quality, and those of
+    the Fault Displacement Hazard Initiative; the log lists the ones used. Name any that are missed.
+
+    A sigma gives bounds at two sigmas, and an error gives them as it stands. A range alone gives its middle as the
+    best value. Sentinels such as -999 become NULL. Every row and column is kept, and a row's note names its problem.
+    """
+
+    key = "importoffsets"
+    title = "Import an offset table"
+    keywords = "csv excel fdhi slip measurements"
+
+    def declare(self) -> list[Any]:
+        crs = p.crs("CRS", "CRS of eastings and northings", optional=True)
+        return [p.file("INPUT", "Offset table"), crs, *_parameters(p.text)]
+
+    def execute(self, job: Job) -> None:
+        from ...core.io.offsets import read_offset_table
+        from ...core.offsets.offset_import import typed_columns
+        from ...core.offsets.traces import FaultMap
+        from ..adapters.features import point_shapes
+        from ..adapters.offsets import Sites, fault_map
+
+        table, lonlat = read_offset_table(job.path("INPUT"), job.crs("CRS"), job.progress)
+        faults = fault_map(job.features("FAULTS"), job.progress) if job.has("FAULTS") else FaultMap.through(lonlat)
+        _import(job, table, Sites(faults, faults.to_plane(lonlat), [], point_shapes(*lonlat.T), typed_columns(table)))
+
+
+class OffsetsFromLayer(Algorithm):
+    """Turns a point layer of measured offsets that you already have into an offset layer.
+
+    Fields are found, and values are read, as in "Import an offset table". Every feature and field is kept.
+    """
+
+    key = "offsetsfromlayer"
+    title = "Offsets from a point layer"
+    keywords = "fields fdhi slip measurements"
+
+    def declare(self) -> list[Any]:
+        return [p.features("INPUT", "Measurements", "point"), *_parameters(p.field)]
+
+    def execute(self, job: Job) -> None:
+        from ..adapters.offsets import Sites, fault_map
+
+        layer = job.features("INPUT")
+        faults = fault_map(job.features("FAULTS"), job.progress) if job.has("FAULTS") else None
+        _import(job, layer.table, Sites.of_layer(layer, faults))

@@ -1,0 +1,100 @@
+"""The moment and magnitude of a mapped rupture."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...core.arrays import Array
+    from ..adapters.features import Features
+    from ..adapters.job import Job
+
+STYLES = {"all": "Any", "strike-slip": "Strike-slip", "reverse": "Reverse", "normal": "Normal"}
+_FIELDS = {"SLIP_FIELD": "slip", "MIN_FIELD": "slip_min", "MAX_FIELD": "slip_max"}
+
+
+class RuptureMagnitude(Algorithm):
+    """Works out the seismic moment and moment magnitude of a rupture from its mapped length and its slip.
+
+    Each line is a section, whose moment is shear modulus x slip x ground length x width. Mw = (log10 M0 - 9.1) / 1.5.
+    Give the average slip as a field, or as one value for all sections, such as the mean from the COPD. The range of
+    the magnitude is that of the slip: its minimum and maximum, or one sigma either way.
+
+    Lines that overlap along strike count twice. For a map of many strands, run "Rupture length, strike and sections"
+    first. Slip at the surface is often less than at depth, so the moment tends to be a lower bound.
+
+    The report sets the result beside the magnitudes that Wells and Coppersmith (1994) predict from length, area and
+    average slip.
+    """
+
+    key = "rupturemagnitude"
+    title = "Moment and magnitude of a rupture"
+    keywords = "mw scaling wells coppersmith paleoearthquake"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("INPUT", "Rupture sections", "line"),
+            p.field("SLIP_FIELD", "Average slip of each section (m)", optional=True),
+            p.field("MIN_FIELD", "Its minimum (m)", optional=True),
+            p.field("MAX_FIELD", "Its maximum (m)", optional=True),
+            p.number("SLIP", "Or one average slip for all (m)", optional=True),
+            p.number("SLIP_SIGMA", "Standard deviation of the slip (m)", minimum=0, optional=True),
+            p.number("SLIP_MIN", "Minimum slip for all (m)", minimum=0, optional=True, advanced=True),
+            p.number("SLIP_MAX", "Maximum slip for all (m)", minimum=0, optional=True, advanced=True),
+            p.number("WIDTH", "Down-dip width (km)", 20),
+            p.number("SHEAR_MODULUS", "Shear modulus (GPa)", 34),
+            p.choice("STYLE", "Kind of fault, for the scaling relations", STYLES),
+            p.features_output("OUTPUT", "Sections with moments", "line", optional=True),
+            p.report(),
+            p.number_output("MOMENT", "Moment (N m)"),
+            p.number_output("MOMENT_MIN", "Least moment (N m)"),
+            p.number_output("MOMENT_MAX", "Greatest moment (N m)"),
+            p.number_output("MAGNITUDE", "Moment magnitude"),
+            p.number_output("MAGNITUDE_MIN", "Least magnitude"),
+            p.number_output("MAGNITUDE_MAX", "Greatest magnitude"),
+            p.number_output("LENGTH", "Length (km)"),
+            p.number_output("LENGTH_MAGNITUDE", "Magnitude expected from the length"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.hazard.moment import magnitude_from_moment
+        from ...core.offsets.offset import estimate_columns
+        from ...core.offsets.rupture import size_rupture
+        from ..adapters.styles import graduated
+        from .reports.slip import describe_magnitude
+
+        layer, width, modulus = job.features("INPUT"), job.number("WIDTH"), job.number("SHEAR_MODULUS")
+        labels = list(layer.table.row_labels)
+        rupture = size_rupture(layer.lines(), _slips(job, layer), labels, width, modulus, job.progress)
+        magnitudes = rupture.magnitudes(job.choice("STYLE"))
+        columns = {
+            "length_km": rupture.lengths_km,
+            **estimate_columns("slip", rupture.slips),
+            **estimate_columns("moment", rupture.moments),
+            **estimate_columns("mw", magnitude_from_moment(rupture.moments)),
+        }
+        job.write_features("OUTPUT", {**layer.table.columns, **columns}, layer.shapes, graduated("slip", "m", size=1.2))
+        for name, estimate in (("MOMENT", rupture.moment), ("MAGNITUDE", magnitudes["Slip and area"])):
+            job.result(**dict(zip((name, f"{name}_MIN", f"{name}_MAX"), estimate)))
+        job.result(LENGTH=rupture.length_km, LENGTH_MAGNITUDE=magnitudes["Length scaling"].best)
+        shown = {"length_km": "Length (km)", "slip": "Slip (m)", "moment": "Moment (N m)", "mw": "Mw"}
+        shown.update(mw_min="Min", mw_max="Max")
+        job.write_report(describe_magnitude, {"Section": labels, **{shown[k]: columns[k] for k in shown}}, magnitudes)
+
+
+def _slips(job: Job, layer: Features) -> Array:
+    """Best, least and greatest slip of each section. A field rules, and the single values fill in."""
+    import numpy as np
+
+    from ...core.errors import require
+    from ...core.offsets.offset_import import read_estimates
+
+    require(job.has("SLIP_FIELD") or job.has("SLIP"), "Choose a slip field, or give one average slip for all sections.")
+    columns = {role: job.text(key) for key, role in _FIELDS.items() if job.has(key)}
+    slips = read_estimates(layer.table, columns, "slip", job.progress)
+    *values, sigma = np.array([job.optional_number(f"SLIP{end}") for end in ("", "_MIN", "_MAX", "_SIGMA")], float)
+    slips = np.where(np.isnan(slips), values, slips)
+    return np.where(np.isnan(slips), np.maximum(slips[:, :1] + [0, -sigma, sigma], 0), slips)

@@ -1,0 +1,102 @@
+"""Calculators for slip rate and for slip at a bend."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...core.offsets.offset import Estimate
+    from ..adapters.job import Job
+
+PARTS = {
+    "STRIKE_SLIP": "Strike slip",
+    "SHORTENING": "Shortening",
+    "DIP_SLIP": "Reverse dip slip",
+    "THROW": "Throw",
+    "TOTAL": "Total slip",
+}
+_ENDS = {"": "", "_MIN": ", minimum", "_MAX": ", maximum"}
+
+
+def _ranged(name: str, label: str, unit: str, advanced: bool = False) -> list[Any]:
+    return [
+        p.number(name + end, f"{label}{words} ({unit})", optional=bool(end), advanced=advanced and bool(end))
+        for end, words in _ENDS.items()
+    ]
+
+
+def _ranged_output(name: str, label: str, unit: str) -> list[Any]:
+    return [p.number_output(name + end, f"{label}{words} ({unit})") for end, words in _ENDS.items()]
+
+
+def _estimate(job: Job, name: str) -> Estimate:
+    from ...core.errors import require
+    from ...core.offsets.offset import Estimate, bounds_problem
+
+    estimate = Estimate(*(job.number(name + end * job.has(name + end)) for end in _ENDS))
+    require(estimate.low <= estimate.best <= estimate.high, f"{job.label(name)}: {bounds_problem(estimate)}.")
+    return estimate
+
+
+class SlipRate(Algorithm):
+    """Works out a fault's slip rate (mm/yr) from an offset and the age of the offset marker.
+
+    The offset and the age are each a triangular density from minimum through best to maximum. The results are the
+    median and the 95% range of their ratio, by Monte Carlo (after Zechar and Frankel 2009). A bound that is left out
+    equals the best value. Use batch mode for several sites.
+    """
+
+    key = "sliprate"
+    title = "Slip rate from offset and age"
+    keywords = "geologic dating terrace"
+
+    def declare(self) -> list[Any]:
+        return [
+            *_ranged("OFFSET", "Offset", "m"),
+            *_ranged("AGE", "Age", "years"),
+            p.seed(),
+            p.report(),
+            *_ranged_output("RATE", "Slip rate", "mm/yr"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.offsets.offset import Estimate
+        from ...core.offsets.rates import slip_rate_draws
+        from .reports.slip import describe_rate
+
+        draws = slip_rate_draws(_estimate(job, "OFFSET"), _estimate(job, "AGE"), job.integer("SEED"))
+        job.result(**{f"RATE{end}": value for end, value in zip(_ENDS, Estimate.of_draws(draws))})
+        job.write_report(describe_rate, draws)
+
+
+class BendPartition(Algorithm):
+    """Works out how strike slip is shared between strike slip and dip slip where a fault bends.
+
+    Slip d at a bend of angle a gives strike slip d cos a and shortening d sin a, which the bent section takes up by
+    slipping along its dip (Ou 2020). Give a restraining bend as a positive angle and a releasing one as negative;
+    shortening, dip slip and throw are then negative. With ranges, each result has its least and greatest value.
+    """
+
+    key = "bendpartition"
+    title = "Slip partition at a bend"
+    keywords = "restraining releasing transpression oblique"
+
+    def declare(self) -> list[Any]:
+        return [
+            *_ranged("SLIP", "Strike slip on the straight fault", "m", advanced=True),
+            *_ranged("BEND", "Angle of the bend", "degrees", advanced=True),
+            *_ranged("DIP", "Dip of the bent section", "degrees", advanced=True),
+            p.report(),
+            *(output for name, label in PARTS.items() for output in _ranged_output(name, label, "m")),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.offsets.rates import partition_range
+
+        parts = partition_range(*(_estimate(job, name) for name in ("SLIP", "BEND", "DIP")))
+        job.result(**{name + end: value for name, part in zip(PARTS, parts) for end, value in zip(_ENDS, part)})
+        table = {"On the bent section": list(PARTS.values()), **dict(zip(("Best (m)", "Min", "Max"), zip(*parts)))}
+        job.write_report(lambda report: report.table(table))

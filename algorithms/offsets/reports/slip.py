@@ -1,0 +1,88 @@
+"""Reports on the COPD, on a rupture's size and on slip rates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import Array
+from ....core.offsets.copd import Copd, Gaussian
+from ....core.offsets.offset import Estimate
+from ....core.offsets.rupture import Section
+from ....core.offsets.traces import FaultMap
+from ...adapters.report import Report, colour_map
+from .plots import draw_copd
+
+_MAX_CURVES = 12
+
+
+def describe_copd(
+    report: Report,
+    curves: Mapping[str, tuple[Copd, Gaussian]],
+    peaks: Mapping[str, Any],
+    heat_map: tuple[Array, Array, Array] | None,
+) -> None:
+    """Each curve, the table of peaks, and the densities along the fault."""
+    for name, (copd, fit) in list(curves.items())[:_MAX_CURVES]:
+        with report.figure(f"Section: {name}. The sum of {len(copd.densities):,} densities.", height=3) as axes:
+            draw_copd(axes, copd, fit)
+    report.heading("Peaks")
+    report.text(
+        "Confidence is the share of resamplings of the offsets in which the peak appears, and the bounds hold 95% of "
+        "its positions. A peak is not proof of an earthquake: offsets rarely resolve more than two."
+    )
+    headings = ("Section", "Offset (m)", "Min", "Max", "Density (per m)", "Offsets", "Confidence")
+    report.table(dict(zip(headings, peaks.values())))
+    if heat_map:
+        edges, offsets, density = heat_map
+        with report.figure("The COPD in bins along the fault, each scaled to its own highest density.") as axes:
+            scaled = density.T / np.maximum(density.max(axis=1), 1e-300)
+            extent = (edges[0], edges[-1], offsets[0], offsets[-1])
+            shown = np.ma.masked_less(scaled, 0.01)
+            image = axes.imshow(
+                shown, colour_map(False), origin="lower", aspect="auto", extent=extent, interpolation="none"
+            )
+            axes.set(xlabel="Distance along the fault (km)", ylabel="Offset (m)")
+            axes.figure.colorbar(image, ax=axes, label="Relative density")
+
+
+def describe_magnitude(report: Report, sections: Mapping[str, Any], magnitudes: Mapping[str, Estimate]) -> None:
+    """The magnitude from slip beside those from the scaling relations, and the sections that it sums."""
+    best, low, high = np.array(list(magnitudes.values())).T
+    caption = "The range from slip is that of the slip's bounds; the others are one sigma (Wells and Coppersmith 1994)."
+    with report.figure(caption, height=2.4) as axes:
+        colours = ["#b2182b"] + ["#2166ac"] * (len(best) - 1)
+        axes.scatter(best, list(magnitudes), color=colours)
+        axes.hlines(range(len(best)), low, high, colours)
+        axes.set(xlabel="Moment magnitude", ylim=(len(best) - 0.5, -0.5))
+    report.table({"From": list(magnitudes), "Mw": best.round(2), "Min": low.round(2), "Max": high.round(2)})
+    report.heading("Sections")
+    report.table(sections)
+
+
+def describe_sections(report: Report, faults: FaultMap, sections: Sequence[Section]) -> None:
+    """A map of the strands and of the sections through them."""
+    with report.figure("The mapped strands (grey) and the numbered sections.", height=5) as axes:
+        gap = np.full((1, 2), np.nan)
+        axes.plot(*np.concatenate([p for s in faults.strands for p in (s.vertices, gap)]).T / 1000, color="#999999")
+        for number, section in enumerate(sections, 1):
+            line = faults.to_plane(section.line) / 1000
+            axes.plot(*line.T, linewidth=2)
+            axes.annotate(str(number), (line[0] + line[-1]) / 2, xytext=(6, 6), textcoords="offset points")
+        axes.set(xlabel="East (km)", ylabel="North (km)")
+        axes.set_aspect("equal", "datalim")
+    lengths = [section.end_km - section.start_km for section in sections]
+    strikes = [section.strike for section in sections]
+    report.table({"Section": range(1, len(sections) + 1), "Length (km)": lengths, "Strike (degrees)": strikes})
+
+
+def describe_rate(report: Report, draws: Array) -> None:
+    """The density of the slip rate."""
+    rate = Estimate.of_draws(draws)
+    report.facts({"Median (mm/yr)": rate.best, "95% range (mm/yr)": f"{rate.low:.3g} to {rate.high:.3g}"})
+    with report.figure("Slip rates from draws of the offset and the age. The band holds 95% of them.") as axes:
+        axes.axvspan(rate.low, rate.high, color="#eeeeee")
+        axes.hist(draws, 80, range=np.percentile(draws, [0, 99.8]), density=True, color="#4292c6")
+        axes.set(xlabel="Slip rate (mm/yr)", ylabel="Probability density")

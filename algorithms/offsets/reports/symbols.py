@@ -1,0 +1,117 @@
+"""Styles of offset layers, fault traces and back-slipped rasters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsBilinearRasterResampler,
+    QgsHillshadeRenderer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRuleBasedRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from ....core.geodesy import KM_PER_DEGREE
+from ...adapters.styles import Style, field_reference
+
+QUALITY_COLOURS = {"high": "#1a9850", "medium": "#fdb924", "low": "#d73027"}
+UNRATED = "#4575b4"
+TRACE_COLOUR = "#c81e1e"
+_DASHES = {"certain": "solid", "approximate": "dash", "inferred": "dash dot", "concealed": "dot"}
+
+
+def _rules(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, condition, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label, "", condition == "ELSE"))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def offset_style() -> Style:
+    """Points coloured by quality and labelled with their size and sense."""
+
+    def apply(layer: Any) -> None:
+        offset, vertical, quality, sense = (
+            field_reference(layer, n) for n in ("offset", "vertical", "quality", "sense")
+        )
+        measured = f"coalesce({offset}, {vertical}) IS NOT NULL"
+        rules = [
+            (f"{name} quality", f"{measured} AND {quality} = '{name}'", _dot(colour))
+            for name, colour in QUALITY_COLOURS.items()
+        ]
+        cross = QgsMarkerSymbol.createSimple({"name": "cross2", "outline_color": "#222222", "outline_width": "0.4"})
+        _rules(layer, [*rules, ("not measured", f"NOT ({measured})", cross), ("not rated", "ELSE", _dot(UNRATED))])
+        lateral = f"{_rounded(offset)} || ' m' || coalesce(' ' || upper(left({sense}, 1)), '')"
+        _label(layer, f"coalesce({lateral}, {_rounded(vertical)} || ' m vertical')")
+
+    return apply
+
+
+def _rounded(column: str) -> str:
+    return f"round({column}, if({column} < 2, 2, 1))"
+
+
+def _dot(colour: str) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple({"color": colour, "size": "2.8", "outline_color": "#222222"})
+
+
+def _label(layer: Any, expression: str) -> None:
+    halo, text, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.7)
+    text.setSize(8)
+    text.setBuffer(halo)
+    settings.setFormat(text)
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.5
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def trace_style(layer: Any) -> None:
+    """Line patterns by confidence; ticks on normal faults and teeth on reverse ones, to the right of the line."""
+    rules = [(name, f"coalesce(confidence, 'certain') = '{name}'", _line(dash)) for name, dash in _DASHES.items()]
+    marks = {"normal": ("line", 1.2, 2.4), "reverse": ("triangle", 0.9, 2.0)}
+    rules += [(f"{sense} (marks on the hanging wall)", f"sense = '{sense}'", _marks(*marks[sense])) for sense in marks]
+    rules += [(f"{sense}-lateral", f"sense = '{sense}'", _half_arrows(sense)) for sense in ("left", "right")]
+    _rules(layer, rules)
+
+
+def _line(dash: str) -> QgsLineSymbol:
+    return QgsLineSymbol.createSimple({"color": TRACE_COLOUR, "width": "0.5", "line_style": dash})
+
+
+def _marker_line(marker: dict[str, str], side_mm: float, interval_mm: float) -> QgsMarkerLineSymbolLayer:
+    line = QgsMarkerLineSymbolLayer(True, interval_mm)
+    line.setOffsetAlongLine(interval_mm / 2)
+    line.setOffset(side_mm)
+    line.setSubSymbol(QgsMarkerSymbol.createSimple({"color": TRACE_COLOUR, "outline_color": TRACE_COLOUR, **marker}))
+    return line
+
+
+def _marks(shape: str, side_mm: float, size_mm: float) -> QgsLineSymbol:
+    marker = {"name": shape, "size": str(size_mm), "angle": "180", "outline_width": "0.35"}
+    return QgsLineSymbol([_marker_line(marker, side_mm, 7)])
+
+
+def _half_arrows(sense: str) -> QgsLineSymbol:
+    """An arrow on each side of the line, pointing the way that side moved."""
+    forward = -1 if sense == "right" else 1  # the side, positive to the right, that moves along the line
+    arrows = [
+        ({"name": "arrow", "size": "3", "angle": str(angle)}, 2.2 * side)
+        for angle, side in ((90, forward), (270, -forward))
+    ]
+    return QgsLineSymbol([_marker_line(marker, side, 60) for marker, side in arrows])
+
+
+def hillshade(layer: Any) -> None:
+    """Shaded relief, lit from the north-west."""
+    renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 40)
+    renderer.setZFactor(2 / (1000 * KM_PER_DEGREE) if layer.crs().isGeographic() else 2)
+    layer.setRenderer(renderer)
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())

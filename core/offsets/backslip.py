@@ -1,0 +1,54 @@
+"""Undoing slip: one side of a raster slides back along the fault."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require
+from ..grid import Bounds, Grid, Window
+from ..polyline import Polyline
+from ..raster import ComputedRaster, Raster
+from ..resample import pixel_positions, read_on, sample_pixels
+from .ground import Ground
+
+
+def back_slip(ground: Ground, trace: Polyline, slip: float, lift: float = 0.0, grid: Grid | None = None) -> Raster:
+    """The raster, or the part on ``grid``, with ``slip`` metres (right-lateral positive) undone.
+
+    The side to the left of the trace moves, following its curves, and is raised by ``lift``. The other is unchanged.
+    """
+    raster, grid = ground.raster, grid or ground.raster.grid
+    crosses = ground.covers(trace.point(np.linspace(0, trace.length, 100_000)), grid).any()
+    require(crosses, "The trace does not cross the raster or the extent. Check the CRS of each.")
+    restored = ComputedRaster(grid, raster.bands, partial(_restored, ground, trace, slip, lift, grid), name=raster.name)
+    restored.tile_shape = (512, 512)
+    return restored
+
+
+def cropped(raster: Raster, bounds: Bounds | None) -> Raster:
+    """The part of a raster within bounds in degrees; all of it without them."""
+    if bounds is None:
+        return raster
+    west, south, east, north = bounds
+    window = raster.grid.window_over(Grid(west, north, east - west, north - south, 1, 1)).intersection(
+        raster.grid.window
+    )
+    if window is None:
+        raise InputError("The extent is outside the raster.")
+    grid = raster.grid.subgrid(window)
+    return ComputedRaster(grid, raster.bands, lambda tile: read_on(raster, grid.subgrid(tile)), name=raster.name)
+
+
+def _restored(ground: Ground, trace: Polyline, slip: float, lift: float, grid: Grid, tile: Window) -> Array:
+    metres = Grid(-0.5, 0.5, 1, 1, 1, 1, ground.plane.crs)  # its columns are eastings, and its rows southings
+    south, east = pixel_positions(metres, grid.subgrid(tile))
+    points = np.stack([east, -south], axis=-1)
+    along, right = trace.locate(points)
+    values, moved = read_on(ground.raster, grid.subgrid(tile)), right < 0
+    if moved.any():
+        sources = points[moved] + trace.point(along[moved] + slip) - trace.point(along[moved])
+        values[:, moved] = sample_pixels(ground.raster, *ground.pixels(sources), bilinear=True) + lift
+    return values

@@ -1,0 +1,194 @@
+"""Offsets from a table of someone else's: finding its columns, and reading values with bounds or a sigma."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from ..progress import SILENT, Progress
+from ..table import Table, name_key, parse_number
+from .densities import SIGMAS_IN_BOUND
+from .drawn import with_size
+from .offset import Estimate, Offset, bounds_problem
+
+SENTINELS = (-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32768.0, 9999.0, 99999.0)
+METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+PARTS = ("", "_min", "_max", "_sigma")
+
+# A column's name is a stem, which says what was measured, and an ending. fps, vs and sh are the Fault Displacement
+# Hazard Initiative's fault-parallel slip, vertical separation and scarp height.
+_STEMS = {
+    "offset": ("offset", "lateral", "lateral_offset", "horizontal", "horizontal_offset", "fps", "xy", "slip", ""),
+    "vertical": ("vertical", "vertical_offset", "vertical_separation", "vs", "sh", "scarp_height", "throw"),
+}
+_ENDINGS = {
+    "": ("", "best", "preferred", "pref", "mean", "central", "cen", "displacement"),
+    "_min": ("min", "minimum", "low", "lo", "lower"),
+    "_max": ("max", "maximum", "high", "hi", "upper"),
+    "_sigma": ("sigma", "stdev", "std", "sd"),
+    "_plus": ("plus", "error", "err", "uncertainty"),
+    "_minus": ("minus", "error", "err", "uncertainty"),
+}
+_OTHER_COLUMNS = {
+    "site": ("site", "site_id", "site_name", "name", "station", "id", "thesis_id", "pt_id", "index"),
+    "sense": ("sense", "slip_sense", "fps_style"),
+    "quality": ("quality", "confidence", "rating"),
+}
+_SENSES = {"left": ("left", "sinistral", "ll", "l"), "right": ("right", "dextral", "rl", "r")}
+_QUALITIES = {
+    "high": ("high", "good", "a"),
+    "medium": ("medium", "moderate", "med", "fair", "b"),
+    "low": ("low", "poor", "c"),
+}
+
+
+def lenient_numbers(table: Table, name: str, progress: Progress = SILENT) -> Array:
+    """A column as floats, with NaN for sentinels such as -999. A cell that is no number is named, and is NaN too."""
+    name = table.column(name)
+    cells = list(table.columns[name])
+    bad = [row for row, cell in enumerate(cells) if parse_number(cell) is None]
+    for row in bad if len(bad) <= len(cells) / 2 else ():  # with more, it is the wrong column, and that is an error
+        progress.warn(f"{table.label(row)}: '{str(cells[row])[:40]}' in '{name}' is not a number, and counts as empty.")
+        cells[row] = None
+    values = replace(table, columns={**table.columns, name: cells}).numbers(name)
+    return np.where(np.isclose(values[:, None], SENTINELS, rtol=1e-6).any(axis=1), np.nan, values)
+
+
+def read_estimates(table: Table, columns: Mapping[str, str], quantity: str, progress: Progress = SILENT) -> Array:
+    """Rows of best, minimum and maximum, from the ``columns`` for ``quantity`` and its "_min", "_sigma" and so on.
+
+    A sigma gives bounds at two sigmas. A range alone gives its middle as the best value.
+    """
+    best, low, high, sigma, plus, minus = (
+        lenient_numbers(table, columns[quantity + part], progress)
+        if quantity + part in columns
+        else np.full(len(table), np.nan)
+        for part in _ENDINGS
+    )
+    best = np.where(np.isnan(best), (low + high) / 2, best)
+    minus, plus = (np.where(np.isnan(sigma), np.abs(error), SIGMAS_IN_BOUND * sigma) for error in (minus, plus))
+    return np.column_stack(
+        [best, np.where(np.isnan(low), best - minus, low), np.where(np.isnan(high), best + plus, high)]
+    )
+
+
+def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
+    """The column for each role: the ``chosen`` ones, and the others by their names."""
+    found = {role: name for role, names in _OTHER_COLUMNS.items() if (name := table.find(*names))}
+    for quantity, stems in _STEMS.items():
+        families = [_family(table, quantity, stem) for stem in (*stems, chosen.get(quantity, stems[0]))]
+        if quantity in chosen:
+            families = [family for family in families if family.get(quantity) == table.column(chosen[quantity])]
+        best = max(families, key=lambda family: _filled(table, family.get(quantity)), default={})
+        if quantity in best and not any(quantity + part in chosen for part in PARTS[1:]):
+            bare = _family(table, quantity, "") if quantity == "offset" and len(best) == 1 else {}
+            found.update({**bare, **best})
+        elif quantity in best:
+            found[quantity] = best[quantity]
+        elif quantity == "offset" and quantity not in chosen:  # perhaps there are only ranges
+            found.update(max(families, key=len))
+    found.update({role: table.column(name) for role, name in chosen.items()})
+    require(
+        {"offset", "vertical"} & set(found) or {"offset_min", "offset_max"} <= set(found),
+        f"{table.source} has no column that is named like an offset. Name it. Its columns: {', '.join(table.names)}.",
+    )
+    return found
+
+
+def _family(table: Table, quantity: str, stem: str) -> dict[str, str]:
+    """The columns that share a stem, in either order and with or without a unit after them."""
+    names = {name_key(name): name for name in reversed(table.names)}
+    family = {}
+    for part, endings in _ENDINGS.items():
+        keys = [
+            name_key(spelling + unit)
+            for ending in endings
+            for spelling in (stem + ending, ending + stem)
+            for unit in ("", "meters", *METRES_PER_UNIT)
+            if spelling
+        ]
+        shortened = [name for name in table.names if name == f"{stem}_{endings[0]}"[:10] and part]
+        if matches := [names[key] for key in keys if key in names] + shortened:
+            family[quantity + part] = matches[0]
+    return family
+
+
+def _filled(table: Table, name: str | None) -> int:
+    values = [parse_number(cell) for cell in table.columns[name]] if name else []
+    return sum(value is not None and value > -99 for value in values) if name else -1
+
+
+def import_offsets(table: Table, columns: Mapping[str, str], unit: str, progress: Progress = SILENT) -> list[Offset]:
+    """An offset for every row. ``unit`` is a key of ``METRES_PER_UNIT``, or "auto" for the header's or else metres."""
+    progress.info("Columns: " + ", ".join(f"{role} = '{name}'" for role, name in sorted(columns.items())) + ".")
+    lateral, vertical = (
+        read_estimates(table, columns, quantity, progress) * _scale(table, columns.get(quantity), unit, progress)
+        for quantity in _STEMS
+    )
+    senses = read_senses(table, columns.get("sense"))
+    qualities = read_qualities(table, columns.get("quality"))
+    if "quality" in columns and not any(qualities):
+        progress.warn(f"'{columns['quality']}' does not hold words such as high, medium and low, so quality is empty.")
+    offsets = []
+    for size, height, sense, quality in zip(lateral.tolist(), vertical.tolist(), senses, qualities):
+        problem = bounds_problem(_size(height))
+        note = (
+            f"vertical: {problem}" if problem else "no value" if math.isnan(size[0]) and math.isnan(height[0]) else ""
+        )
+        if size[0] < 0 and not sense:
+            note = "negative in the table; set its sense"
+        offsets.append(with_size(Offset(Estimate(), sense, quality, note, vertical=_size(height)), _size(size)))
+    return offsets
+
+
+def _size(values: list[float]) -> Estimate:
+    best, low, high = values
+    return Estimate(best, *(sorted((low, high)) if best < 0 else (low, high))).size()
+
+
+def _scale(table: Table, name: str | None, unit: str, progress: Progress) -> float:
+    if name and unit == "auto":
+        unit = table.unit(name) or name.lower().replace(" ", "_").rpartition("_")[2]
+        unit = unit if unit in METRES_PER_UNIT else "m"
+    if name:
+        progress.info(f"'{name}' and its bounds are read in {unit}.")
+    return METRES_PER_UNIT.get(unit, 1.0)
+
+
+def read_qualities(table: Table, name: str | None) -> list[str]:
+    """For each row: high, medium, low or "". Numbers give "", since their scales run either way."""
+    return _words(table, name, _QUALITIES)
+
+
+def read_senses(table: Table, name: str | None) -> list[str]:
+    """For each row: left, right, or nothing."""
+    return _words(table, name, _SENSES)
+
+
+def _words(table: Table, name: str | None, meanings: Mapping[str, tuple[str, ...]]) -> list[str]:
+    lookup = {word: meaning for meaning, spellings in meanings.items() for word in spellings}
+    cells = table.text(name) if name else [""] * len(table)
+    return [lookup.get(name_key(cell).removesuffix("lateral"), "") for cell in cells]
+
+
+def site_names(table: Table, name: str | None = None) -> list[str]:
+    """A name for each row: from the column given or one that is named like it, and else its number."""
+    name = name or table.find(*_OTHER_COLUMNS["site"])
+    cells = table.text(name) if name else [""] * len(table)
+    return [cell.removesuffix(".0") or str(row + 1) for row, cell in enumerate(cells)]
+
+
+def typed_columns(table: Table) -> dict[str, Any]:
+    """The columns of a text table, as numbers where all of their cells are. Codes such as 007 stay text."""
+    typed: dict[str, Any] = {}
+    for name in table.names:
+        cells = table.text(name)
+        numeric = all(parse_number(c) is not None and not (c[:1] == "0" and c[1:2].isdigit()) for c in cells)
+        typed[name] = lenient_numbers(table, name) if numeric else [cell or None for cell in cells]
+    return typed

@@ -1,0 +1,123 @@
+"""Offsets from profiles across a fault: scarps on a DEM or a surveyed line, and steps in displacement rasters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from .ground import Ground, place_site
+from .offset import Estimate, Offset, SiteProblem, check, estimate_columns
+from .scarps import DipSlip, measure_scarp, slip_on_fault
+from .steps import Step, fit_step, stacked_profile, without_outliers
+from .traces import FaultMap, main_axis
+
+_SCARP_PIXELS = 120  # each side of the trace, when the scarp's size is not given
+
+
+@dataclass(frozen=True)
+class Profiled:
+    """An offset, with the steps that gave it by name, and whichever of the others apply."""
+
+    offset: Offset
+    steps: Mapping[str, Step] = field(default_factory=dict)
+    dip_slip: DipSlip = DipSlip()
+    opening: Estimate = Estimate()
+
+
+@dataclass(frozen=True)
+class ScarpFit:
+    """How scarps are turned into slip. Without a ``dip`` (degrees), only the separation is measured."""
+
+    dip: float | None = None
+    dip_sigma: float = 5.0
+    reverse: bool = False
+    seed: int = 0
+
+    def on_dem(
+        self, faults: FaultMap, ground: Ground, swath: float, point: Array, width: float | None, length: float | None
+    ) -> Profiled:
+        """The scarp at a point of the plane. See ``measure_scarp`` for ``width`` and ``length``."""
+        reach = (_SCARP_PIXELS * ground.pixel if width is None else 2 * width) + (length or 8 * ground.pixel)
+        try:
+            place = place_site(faults, ground, point, max(reach, 50 * ground.pixel))
+            step = measure_scarp(*stacked_profile(ground, place, reach, swath), width, length, self.seed)
+        except SiteProblem as problem:
+            return Profiled(Offset(quality="low", note=str(problem)))
+        return self._result(step, faults.strike(place, reach))
+
+    def on_survey(self, survey: Array, point: Array, width: float | None, length: float | None) -> Profiled:
+        """The scarp where a straight line of east, north and height (m), square to the fault, passes a point."""
+        axis = main_axis(survey[:, :2])
+        distance, height = (survey[:, :2] - point) @ axis, survey[:, 2]
+        order = np.argsort(distance)
+        spacing = float(np.median(np.diff(np.unique(distance))))
+        reach = (2 * _SCARP_PIXELS * spacing if width is None else 2 * width) + (length or 8 * spacing)
+        try:
+            check(np.isfinite(point).all(), "the site has no position")
+            miss = np.hypot(*(survey[:, :2] - point).T).min()
+            check(miss <= max(reach, 20), f"the site is {miss:,.0f} m from the profile")
+            even = spacing * np.arange(-math.ceil(reach / spacing), math.ceil(reach / spacing) + 1)
+            heights = np.interp(even, distance[order], height[order], np.nan, np.nan)
+            step = measure_scarp(even, heights, width, length, self.seed)
+        except SiteProblem as problem:
+            return Profiled(Offset(quality="low", note=str(problem)))
+        return self._result(step, math.degrees(math.atan2(*axis)) + 90)
+
+    def _result(self, step: Step, strike: float) -> Profiled:
+        separation = Estimate.of_draws(step.heights)
+        notes = ["the bounds include zero, so there may be no scarp"] if separation.low < 0 < separation.high else []
+        slip = DipSlip()
+        try:
+            if self.dip is not None:
+                slip = slip_on_fault(step, self.dip, self.dip_sigma, self.reverse, self.seed)
+        except SiteProblem as problem:
+            notes.append(str(problem))
+        offset = Offset(quality=_quality(separation), note="; ".join(notes)).with_vertical(separation, strike)
+        return Profiled(offset, {"height": step}, slip)
+
+
+def scarp_columns(results: Sequence[Profiled]) -> dict[str, Array]:
+    """The fields of scarps beyond those of any offset."""
+    columns = {"scarp_width": np.array([2 * one.steps["height"].inner if one.steps else math.nan for one in results])}
+    for name in DipSlip._fields:
+        columns.update(estimate_columns(name, [getattr(one.dip_slip, name) for one in results]))
+    return columns
+
+
+def displacement_offset(
+    faults: FaultMap, grounds: Mapping[str, Ground], swath: float, zone: float, length: float, seed: int, point: Array
+) -> Profiled:
+    """The step at a point in displacement rasters (m) named "east", "north" and, optionally, "up".
+
+    Lines are fitted over ``length`` metres on each side of a fault zone that is ``zone`` wide.
+    """
+    reach = zone / 2 + length
+    try:
+        place = place_site(faults, grounds["east"], point, reach)
+        profiles = {name: stacked_profile(ground, place, reach, swath) for name, ground in grounds.items()}
+        left, east = profiles["east"]
+        north = np.interp(left, *profiles["north"])
+        strike = faults.strike(place, swath)
+        sine, cosine = math.sin(math.radians(strike)), math.cos(math.radians(strike))
+        parts = {"along": (left, east * sine + north * cosine), "across": (left, north * sine - east * cosine)}
+        parts.update({"up": profiles["up"]} if "up" in profiles else {})
+        steps = {
+            name: fit_step(away, without_outliers(away, values), 0.0, zone / 2, reach, seed)
+            for name, (away, values) in parts.items()
+        }
+    except SiteProblem as problem:
+        return Profiled(Offset(quality="low", note=str(problem)))
+    sizes = {name: Estimate.of_draws(step.heights) for name, step in steps.items()}
+    offset = Offset.from_slip(sizes["along"], quality=_quality(sizes["along"]))
+    return Profiled(offset.with_vertical(sizes.get("up", Estimate()), strike), steps, opening=sizes["across"])
+
+
+def _quality(estimate: Estimate) -> str:
+    """High if the bounds are within a quarter of the value, and medium if they at least leave out zero."""
+    if estimate.low <= 0 <= estimate.high:
+        return "low"
+    return "high" if estimate.high - estimate.low < abs(estimate.best) / 2 else "medium"

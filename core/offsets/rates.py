@@ -1,0 +1,57 @@
+"""Slip rate from an offset and its age, and the partition of slip at a bend."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from .offset import Estimate, bounds_problem
+
+_DRAWS = 200_000
+
+
+class Partition(NamedTuple):
+    """Metres, on the bent section."""
+
+    strike_slip: float
+    shortening: float
+    dip_slip: float
+    throw: float
+    total: float
+
+
+def slip_rate_draws(offset: Estimate, age_years: Estimate, seed: int = 0) -> Array:
+    """Monte Carlo slip rates in mm/yr, from triangular densities of the offset (m) and of its age."""
+    rng = np.random.default_rng(seed)
+    require(offset.low >= 0, "The offset and its minimum must not be negative.")
+    require(age_years.low > 0, "The age and its minimum must be greater than 0.")
+    return 1000 * _triangular(offset, "offset", rng) / _triangular(age_years, "age", rng)
+
+
+def _triangular(estimate: Estimate, name: str, rng: np.random.Generator) -> Array:
+    best, low, high = estimate
+    require(low <= best <= high, f"For the {name}, {bounds_problem(estimate)}.")
+    return rng.triangular(low, best, high, _DRAWS) if high > low else np.full(_DRAWS, best)
+
+
+def partition_at_bend(slip: float, bend: float, dip: float) -> Partition:
+    """How strike slip (m) is shared on a section that turns by ``bend`` degrees and dips at ``dip`` (Ou 2020).
+
+    A positive bend is restraining. At a releasing one the shortening, dip slip and throw are negative.
+    """
+    require(abs(bend) <= 90, f"The bend is {bend:g} degrees; it must be between -90 and 90.")
+    require(0 < dip < 90, f"The dip is {dip:g} degrees; it must be between 0 and 90. A vertical fault cannot shorten.")
+    along, shortening = slip * math.cos(math.radians(bend)), slip * math.sin(math.radians(bend))
+    dip_slip = shortening / math.cos(math.radians(dip))
+    return Partition(along, shortening, dip_slip, dip_slip * math.sin(math.radians(dip)), math.hypot(along, dip_slip))
+
+
+def partition_range(slip: Estimate, bend: Estimate, dip: Estimate) -> list[Estimate]:
+    """Each part of ``partition_at_bend``, with its least and greatest value over the ranges given."""
+    bends = [*bend, *([0.0] if bend.low < 0 < bend.high else [])]
+    parts = np.array([partition_at_bend(s, b, d) for s in slip for b in bends for d in dip])
+    return [Estimate(*values) for values in zip(parts[0].tolist(), parts.min(0).tolist(), parts.max(0).tolist())]
