@@ -10,14 +10,14 @@ import numpy as np
 from ..arrays import Array
 from ..errors import require
 from ..polygons import Area
-from ..progress import SILENT, Progress
 from ..raster import Raster
 from .dates import find_dates
-from .model import TimeModel, fit_connected
+from .model import TimeModel, fit_connected, with_best_decay
 from .reference import Region
+from .stack import MM_PER_UNIT
 
 _TILE_SIDE = 256
-_MM_PER_UNIT = {"m": 1000.0, "cm": 10.0}
+_MAX_VALUES = 100_000_000  # the user waits while these are read
 
 
 def band_dates(raster: Raster) -> list[date]:
@@ -40,13 +40,15 @@ class Series:
     pixels: int
 
 
-def read_series(raster: Raster, area: Area, progress: Progress = SILENT) -> Series:
+def read_series(raster: Raster, area: Area) -> Series:
     """Average over ``area``; one that is smaller than a pixel gives the pixel under it."""
     dates, region = band_dates(raster), Region.of(area, raster.grid, "The selection")
+    limit = _MAX_VALUES // len(dates)
+    require(region.window.height * region.window.width <= limit, f"Select at most {limit:,} pixels.")
     sums = np.zeros((3, len(dates)))
-    for tile in progress.each(region.window.tiles(_TILE_SIDE, _TILE_SIDE)):
+    for tile in region.window.tiles(_TILE_SIDE, _TILE_SIDE):
         values = region.select(raster.read(tile), tile) * np.float64(
-            _MM_PER_UNIT.get(raster.metadata.get("unit", ""), 1)
+            MM_PER_UNIT.get(raster.metadata.get("unit", ""), 1)
         )
         sums += np.isfinite(values).sum(axis=1), np.nansum(values, axis=1), np.nansum(values**2, axis=1)
     known = sorted(np.flatnonzero(sums[0]), key=dates.__getitem__)
@@ -66,8 +68,19 @@ class SeriesFit:
     days: list[date]
     curve: Array
 
+    def summary(self) -> list[str]:
+        """A line for each term."""
+        lines = []
+        for name, (value, sigma) in self.terms.items():
+            unit = "mm/yr" if name == "velocity" else "mm"
+            lines.append(f"{name.replace('_', ' ').capitalize()}: {value:.2f} ± {sigma:.2f} {unit}")
+        return lines + [f"Decay time: {self.model.decay_days:.0f} days (taken as exact)"] * bool(self.model.decay)
+
 
 def fit_series(series: Series, model: TimeModel) -> SeriesFit:
+    """A decay time of 0 in ``model`` is replaced by the one that fits best."""
+    if model.decay and not model.decay_days:
+        model = with_best_decay(model, series.dates, series.mean)
     fit = fit_connected(model.design(series.dates), series.mean[:, None])
     fitted, first = series.mean - fit.residuals[:, 0], series.dates[0]
     days = [first + timedelta(day) for day in range((series.dates[-1] - first).days + 1)]

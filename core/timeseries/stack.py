@@ -18,12 +18,12 @@ from .network import Network, Pair
 
 SENTINEL1_WAVELENGTH = 299_792_458 / 5.405e9  # m
 TILE_MEGABYTES = 160
-_MM_PER_UNIT = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
+MM_PER_UNIT = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
 
 
 def mm_toward(unit: str, positive: str, wavelength: float) -> float:
     """Millimetres toward the satellite per stored value. ``unit``: radians, m, cm or mm; ``positive``: away, toward."""
-    size = 1000 * wavelength / (4 * np.pi) if unit == "radians" else _MM_PER_UNIT[unit]
+    size = 1000 * wavelength / (4 * np.pi) if unit == "radians" else MM_PER_UNIT[unit]
     return size if positive == "toward" else -size
 
 
@@ -94,7 +94,7 @@ class Stack:
     def tiles(self, window: Window, megabytes: float = TILE_MEGABYTES) -> list[Window]:
         """``window`` in pieces whose pairs and results fit in ``megabytes``, shaped like the files' blocks."""
         pixels = max(int(megabytes * 1e6 / (4 * (len(self.network) + 2 * len(self.network.dates)))), 1)
-        rows, columns = getattr(self.interferograms[0].phase, "block_shape", (1, window.width))
+        rows, columns = self.interferograms[0].phase.block_shape
         width = min(max(pixels // (rows * columns), 1) * columns, window.width, pixels)
         height = pixels // width
         return window.tiles(height - height % rows or height, width)

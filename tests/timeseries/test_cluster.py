@@ -1,11 +1,16 @@
+import signal
 import socket
 
+import numpy as np
 import pytest
 from dask_support import dask_cluster
+from qgis_support import Feedback
 
 from qtectonics.core import cluster
 from qtectonics.core.cluster import cluster_executor
 from qtectonics.core.errors import InputError
+from qtectonics.core.example.timeseries import write_stack_example
+from qtectonics.core.io.rasters import open_raster
 from qtectonics.core.parallel import parallel_map
 from qtectonics.core.table import parse_number
 
@@ -49,3 +54,20 @@ def test_unusable_clusters(tmp_path, importable, workers, installed, message):
     started = dask_cluster(tmp_path, importable, workers, packages)
     with started as (address, _), pytest.raises(InputError, match=message), cluster_executor(address):
         pass
+
+
+@pytest.mark.slow
+def test_time_series_on_two_workers_equals_threads_even_if_one_is_killed(run, tmp_path, importable):
+    example = write_stack_example(tmp_path)
+    settings = {"INPUT": example["stack"], "GACOS": example["gacos"], "RAMP": 1, "TILE_SIZE": 0.5}
+
+    def series(feedback=None, **more):
+        return open_raster(run("timeseries", feedback, **settings, **more)["OUTPUT"]).read()
+
+    threads = series()
+    with dask_cluster(tmp_path, importable) as (address, workers):
+        np.testing.assert_array_equal(series(SCHEDULER=address), threads)
+        feedback = Feedback()
+        feedback.progressChanged.connect(lambda percent: 35 < percent < 50 and workers[0].kill())
+        np.testing.assert_array_equal(series(feedback, SCHEDULER=address), threads)
+        assert [worker.poll() for worker in workers] == [-signal.SIGKILL, None]
