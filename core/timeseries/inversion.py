@@ -14,7 +14,9 @@ from .model import TimeModel, fit_across_gaps, fit_connected, smoother
 from .stack import Stack
 
 QUALITY_BANDS = ("misclosure", "open_loops", "pairs", "gaps")
-SUSPECT_RADIANS = 1.0  # noise seldom misfits by more, and a 2 pi error spread over a few loops nearly always does
+SUSPECT_RADIANS = 1.0  # noise seldom misfits by more
+# Least squares leaves over a quarter of a 2 pi error on its pair wherever there are loops enough to locate it.
+_REWEIGHT_ABOVE = {"always": SUSPECT_RADIANS, "cycles": np.pi / 2, "never": np.inf}
 _PASSES = 3  # enough to move nearly all of a 2 pi error on to the pair that has it
 _MIN_WEIGHT = 1e-4  # above zero, so that reweighting never cuts the network
 _COHERENCE_RANGE = (0.05, 0.99)
@@ -51,11 +53,11 @@ def solve_pixels(
     """The solution, and each pair's misclosure in radians. See ``Inversion`` for ``reweight``."""
     solution = solver.solve(values, weights)
     misclosure = (values - solver.network.differences(solution.values)) / mm_per_radian
-    suspect = np.flatnonzero((np.abs(misclosure) > SUSPECT_RADIANS).any(axis=0) if reweight != "never" else [])
+    suspect = np.flatnonzero((np.abs(misclosure) > _REWEIGHT_ABOVE[reweight]).any(axis=0))
     if not suspect.size:
         return solution, misclosure
     prior = 1.0 if weights is None else np.broadcast_to(weights, values.shape)[:, suspect]
-    values, misfit = values[:, suspect], misclosure[:, suspect]
+    values, misfit = values.take(suspect, axis=1), misclosure.take(suspect, axis=1)
     for _ in range(_PASSES):
         trust = 1 / np.fmax(np.square(misfit / SUSPECT_RADIANS), 1)
         series = solver.solve(values, prior * np.fmax(trust**2, _MIN_WEIGHT)).values
