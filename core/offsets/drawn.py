@@ -16,7 +16,7 @@ from shapely.geometry import LineString
 from ..arrays import Array, rms
 from ..polyline import Polyline
 from ..table import name_key
-from .offset import Estimate, Offset, SiteProblem, add_strands, bounds_problem, check, suggest_quality
+from .offset import SENSES, Estimate, Offset, SiteProblem, add_strands, bounds_problem, check, suggest_quality
 from .traces import FaultMap, Place, has_length, main_axis
 
 ROLES = ("best", "min", "max")
@@ -74,14 +74,31 @@ def offset_from_markers(faults: FaultMap, lines: Mapping[str, Sequence[Array]], 
     """
     pairs = _crossings(faults, lines.get("best", ()), "the marker")
     offset = add_strands([_offset_across(pair, precision) for pair in pairs])
-    sign, size = math.copysign(1, offset.slip.best), offset.size
-    for role, bound, name in (("min", "low", "the inner bank"), ("max", "high", "the outer bank")):
-        if lines.get(role):
-            slip = sum(_slip(pair) for pair in _crossings(faults, lines[role], name))
-            size = size._replace(**{bound: max(sign * slip, 0.0)})
     piercings = [piercing for pair in pairs for piercing in pair]
     middle = np.mean([piercing.place.points(0, 0) for piercing in piercings], axis=0)
-    return Drawn(with_size(offset, size), middle, piercings)
+    return Drawn(with_slips(offset, bank_slips(faults, lines)), middle, piercings)
+
+
+def bank_slips(faults: FaultMap, lines: Mapping[str, Sequence[Array]]) -> dict[str, float]:
+    """The slip, right-lateral positive, between the inner banks ("min") and the outer ones ("max"), if drawn."""
+    names = {"min": "the inner bank", "max": "the outer bank"}
+    return {
+        role: sum(_slip(pair) for pair in _crossings(faults, lines[role], name))
+        for role, name in names.items()
+        if lines.get(role)
+    }
+
+
+def with_slips(offset: Offset, slips: Mapping[str, float]) -> Offset:
+    """The offset with its best value or bounds replaced by signed slips, by role. A bound of the other sense is 0."""
+    size = offset.size
+    if "best" in slips:
+        offset, size = replace(offset, sense=SENSES[slips["best"] >= 0]), size._replace(best=abs(slips["best"]))
+    for role, bound in (("min", "low"), ("max", "high")):
+        if role in slips:
+            sign = {"left": -1, "right": 1}.get(offset.sense, math.copysign(1, slips[role]))
+            size = size._replace(**{bound: max(sign * slips[role], 0.0)})
+    return with_size(offset, size)
 
 
 def offset_from_segments(faults: FaultMap, lines: Mapping[str, Sequence[Array]], precision: float) -> Drawn:

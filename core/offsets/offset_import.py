@@ -92,7 +92,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
         elif quantity in best:
             found[quantity] = best[quantity]
         elif quantity == "offset" and quantity not in chosen:  # perhaps there are only ranges
-            found.update(max(families, key=len))
+            found.update(sorted(families, key=len)[-1])
     found.update({role: table.column(name) for role, name in chosen.items()})
     require(
         {"offset", "vertical"} & set(found) or {"offset_min", "offset_max"} <= set(found),
@@ -144,7 +144,18 @@ def import_offsets(table: Table, columns: Mapping[str, str], unit: str, progress
         if size[0] < 0 and not sense:
             note = "negative in the table; set its sense"
         offsets.append(with_size(Offset(Estimate(), sense, quality, note, vertical=_size(height)), _size(size)))
+    _point_out_net_slip(table, columns, sum(offset.measured for offset in offsets), progress)
     return offsets
+
+
+def _point_out_net_slip(table: Table, columns: Mapping[str, str], measured: int, progress: Progress) -> None:
+    """Net slip is not lateral slip, so it is never taken unasked."""
+    for name in table.names:
+        if "net" in name.lower().split("_") and name not in columns.values() and _filled(table, name) > 1.5 * measured:
+            progress.warn(
+                f"Only {measured:,} rows have an offset, but {_filled(table, name):,} have net slip in '{name}'. "
+                "For a strike-slip rupture, you may name that column as the lateral offset."
+            )
 
 
 def _size(values: list[float]) -> Estimate:

@@ -141,6 +141,12 @@ def test_fdhi_tables(run, data, name, trace, sense, largest, where):
     assert table.text("sense")[np.nanargmax(offset)] == sense
 
 
+def test_yushu_net_slip_is_offered(run, data):
+    path, net = data / "offsets/yushu/offsets.csv", "recommended_net_preferred_for_analysis_meters"
+    assert f"270 have net slip in '{net}'" in run("importoffsets", INPUT=path).warnings
+    assert run("importoffsets", INPUT=path, BEST_FIELD=net)["MEASURED"] == 270
+
+
 def test_pleasant_valley(run, data):
     points, faults = (
         data / f"offsets/pleasant_valley/pleasant_valley_final_{n}.shp" for n in ("measurements", "ruptures")

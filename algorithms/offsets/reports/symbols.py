@@ -23,7 +23,7 @@ from ...adapters.styles import Style, field_reference
 QUALITY_COLOURS = {"high": "#1a9850", "medium": "#fdb924", "low": "#d73027"}
 UNRATED = "#4575b4"
 TRACE_COLOUR = "#c81e1e"
-_DASHES = {"certain": "solid", "approximate": "dash", "inferred": "dash dot", "concealed": "dot"}
+CONFIDENCES = {"certain": "solid", "approximate": "dash", "inferred": "dash dot", "concealed": "dot"}
 
 
 def _rules(layer: Any, rules: list[tuple[str, str, Any]]) -> None:
@@ -75,7 +75,7 @@ def _label(layer: Any, expression: str) -> None:
 
 def trace_style(layer: Any) -> None:
     """Line patterns by confidence; ticks on normal faults and teeth on reverse ones, to the right of the line."""
-    rules = [(name, f"coalesce(confidence, 'certain') = '{name}'", _line(dash)) for name, dash in _DASHES.items()]
+    rules = [(name, f"coalesce(confidence, 'certain') = '{name}'", _line(dash)) for name, dash in CONFIDENCES.items()]
     marks = {"normal": ("line", 1.2, 2.4), "reverse": ("triangle", 0.9, 2.0)}
     rules += [(f"{sense} (marks on the hanging wall)", f"sense = '{sense}'", _marks(*marks[sense])) for sense in marks]
     rules += [(f"{sense}-lateral", f"sense = '{sense}'", _half_arrows(sense)) for sense in ("left", "right")]
@@ -94,9 +94,17 @@ def _marker_line(marker: dict[str, str], side_mm: float, interval_mm: float) -> 
     return line
 
 
+def _symbol(layers: list[QgsMarkerLineSymbolLayer]) -> QgsLineSymbol:
+    symbol = QgsLineSymbol()  # given the layers directly, it would not own them, and QGIS would crash
+    for layer in layers:
+        symbol.appendSymbolLayer(layer)
+    symbol.deleteSymbolLayer(0)
+    return symbol
+
+
 def _marks(shape: str, side_mm: float, size_mm: float) -> QgsLineSymbol:
     marker = {"name": shape, "size": str(size_mm), "angle": "180", "outline_width": "0.35"}
-    return QgsLineSymbol([_marker_line(marker, side_mm, 7)])
+    return _symbol([_marker_line(marker, side_mm, 7)])
 
 
 def _half_arrows(sense: str) -> QgsLineSymbol:
@@ -106,7 +114,7 @@ def _half_arrows(sense: str) -> QgsLineSymbol:
         ({"name": "arrow", "size": "3", "angle": str(angle)}, 2.2 * side)
         for angle, side in ((90, forward), (270, -forward))
     ]
-    return QgsLineSymbol([_marker_line(marker, side, 60) for marker, side in arrows])
+    return _symbol([_marker_line(marker, side, 60) for marker, side in arrows])
 
 
 def hillshade(layer: Any) -> None:

@@ -1,0 +1,1 @@
+"""The dock and map tools for mapping faults and offsets."""

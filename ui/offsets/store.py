@@ -1,0 +1,116 @@
+"""Reading an offset layer, and writing to it through QGIS's edit buffer, so that each change is one undo step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils, QgsWkbTypes
+
+from ...algorithms.adapters.features import read_features
+from ...algorithms.adapters.fields import make_field, to_qgis
+from ...algorithms.adapters.layers import crs_text
+from ...core import geodesy
+from ...core.arrays import Array
+from ...core.errors import InputError, require
+from ...core.offsets.offset import Offset
+from ...core.offsets.offset_import import find_columns, import_offsets, site_names
+from ...core.progress import Progress
+from ...core.table import Table
+from .layers import OFFSET_FIELDS
+
+QUIET = Progress(info=lambda message: None, warn=lambda message: None)
+_SHAPEFILE_FIELDS = [name for name in OFFSET_FIELDS if len(name) <= 10 and name != "picks"]  # its text is too short
+
+
+@dataclass(frozen=True)
+class StoredOffsets:
+    """The features of an offset layer, unsaved edits included."""
+
+    ids: Sequence[int]
+    names: Sequence[str]
+    lonlat: Array
+    offsets: Sequence[Offset]
+    table: Table
+
+    def text(self, field: str, row: int) -> str:
+        return self.table.text(field)[row] if self.table.find(field) else ""
+
+
+def read_offsets(layer: QgsVectorLayer) -> StoredOffsets:
+    """Offsets from our fields; where those are empty, from the user's own, which are found by their names."""
+    features = read_features(layer)
+    table = features.table
+    ours = {name: name for name in OFFSET_FIELDS if name in table.columns}
+    offsets = import_offsets(table, ours, "m", QUIET)
+    own = replace(table, columns={name: cells for name, cells in table.columns.items() if name not in ours})
+    with suppress(InputError):  # the user has no such fields
+        older = import_offsets(own, find_columns(own, {}), "auto", QUIET)
+        offsets = [new if new.measured else old for new, old in zip(offsets, older)]
+    notes, sides = (table.text(name) if name in ours else [""] * len(features) for name in ("note", "up_side"))
+    offsets = [
+        replace(offset, note=note, up_side=side, crossing_angle=angle)
+        for offset, note, side, angle in zip(offsets, notes, sides, table.optional_numbers("angle"))
+    ]
+    return StoredOffsets(features.ids, site_names(table), np.column_stack(features.points()), offsets, table)
+
+
+def can_store_picks(layer: QgsVectorLayer) -> bool:
+    return layer.storageType() != "ESRI Shapefile"
+
+
+def write_offset(
+    layer: QgsVectorLayer,
+    values: Mapping[str, Any],
+    lonlat: Array,
+    feature_id: int | None,
+    replaced: Sequence[int] = (),
+) -> None:
+    """Add an offset, or change the feature ``feature_id``, and delete any that it ``replaced``."""
+    geometry = _point(layer, lonlat)
+    with _edit_command(layer, "Add offset" if feature_id is None else "Revise offset"):
+        for name in OFFSET_FIELDS if can_store_picks(layer) else _SHAPEFILE_FIELDS:
+            if layer.fields().lookupField(name) < 0:
+                layer.addAttribute(make_field(name, OFFSET_FIELDS[name][0]))
+        indexes = {name: layer.fields().lookupField(name) for name in values}
+        attributes = {i: _value(layer, i, values[name], name) for name, i in indexes.items() if i >= 0}
+        require(indexes["offset"] >= 0, f"Fields cannot be added to '{layer.name()}'. Save it as a GeoPackage.")
+        if feature_id is None:
+            done = layer.addFeature(QgsVectorLayerUtils.createFeature(layer, geometry, attributes))
+        else:
+            done = layer.changeAttributeValues(feature_id, attributes) and layer.changeGeometry(feature_id, geometry)
+        require(done and (not replaced or layer.deleteFeatures(list(replaced))), f"'{layer.name()}' refused the edit.")
+    layer.triggerRepaint()
+
+
+@contextmanager
+def _edit_command(layer: QgsVectorLayer, title: str) -> Iterator[None]:
+    require(layer.isEditable() or layer.startEditing(), f"'{layer.name()}' is read-only. Save it as a GeoPackage.")
+    layer.beginEditCommand(title)
+    try:
+        yield
+    except InputError:
+        layer.destroyEditCommand()
+        raise
+    layer.endEditCommand()
+
+
+def _value(layer: QgsVectorLayer, index: int, value: Any, name: str) -> Any:
+    """The value for a field, which in a user's layer may be of another type than ours."""
+    field, kind = layer.fields()[index], OFFSET_FIELDS[name][0]
+    if field.isNumeric() and kind is str:
+        return int(value) if str(value).isdigit() else None
+    require(
+        kind is not float or "int" not in field.typeName().lower(),
+        f"The field '{field.name()}' holds whole numbers only. Rename it, and a decimal one will be added.",
+    )
+    return to_qgis(None if isinstance(value, str) and not value else value, kind)
+
+
+def _point(layer: QgsVectorLayer, lonlat: Array) -> QgsGeometry:
+    x, y = geodesy.transform(lonlat[0], lonlat[1], geodesy.WGS84, crs_text(layer.crs()))
+    geometry = QgsGeometry.fromPointXY(QgsPointXY(float(x), float(y)))
+    return geometry if layer.wkbType() == QgsWkbTypes.Type.Point else geometry.coerceToType(layer.wkbType())[0]

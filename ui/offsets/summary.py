@@ -1,0 +1,117 @@
+"""The live plots of an offset layer: offset against distance, and the COPD."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import QgsRectangle, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QObject, QTimer
+
+from ...algorithms.offsets.reports.plots import draw_copd, draw_slip_profile
+from ...core import geodesy
+from ...core.errors import InputError
+from ...core.offsets.copd import Copd
+from ...core.offsets.densities import usable_densities
+from ...core.offsets.offset import offset_columns
+from ...core.offsets.traces import FaultMap
+from ..plot import Plot
+from .store import QUIET, StoredOffsets, read_offsets
+from .tools import to_map
+
+_DELAY_MS = 120  # lets a burst of edits make one redraw
+_CLICK_PIXELS = 10
+_MAX_FEATURES = 20_000
+
+
+class LayerWatch(QObject):
+    """Calls ``changed`` whenever the features of one layer change, saved or not."""
+
+    def __init__(self, changed: Callable[[], None], parent: QObject) -> None:
+        super().__init__(parent)
+        self.layer: QgsVectorLayer | None = None
+        self._changed = changed
+
+    def watch(self, layer: QgsVectorLayer | None) -> None:
+        for signal in self._signals():
+            signal.disconnect(self._notify)
+        self.layer = layer
+        for signal in self._signals():
+            signal.connect(self._notify)
+        if layer is not None:
+            layer.willBeDeleted.connect(self._forget)
+        self._changed()
+
+    def _signals(self) -> list[Any]:
+        layer = self.layer
+        if layer is None:
+            return []
+        edits = [layer.undoStack().indexChanged, layer.layerModified, layer.editingStopped, layer.dataChanged]
+        return [*edits, layer.selectionChanged, layer.subsetStringChanged, layer.crsChanged]
+
+    def _notify(self, *_: Any) -> None:
+        self._changed()
+
+    def _forget(self) -> None:
+        if self.sender() is self.layer:
+            self.watch(None)
+
+
+class Summary(QObject):
+    """Follows a layer and its selection. A click on a point zooms the map to its site."""
+
+    def __init__(self, plot: Plot, canvas: QgsMapCanvas, faults: Callable[[], FaultMap]) -> None:
+        super().__init__(plot)
+        self._plot, self._canvas, self._faults = plot, canvas, faults
+        self._stored: StoredOffsets | None = None
+        self._points = np.empty((0, 2))
+        self.timer = QTimer(self)
+        self.timer.setSingleShot(True)
+        self.timer.setInterval(_DELAY_MS)
+        self.timer.timeout.connect(self._redraw)
+        self.offsets = LayerWatch(self.timer.start, self)
+        plot.mpl_connect("button_press_event", self._clicked)
+
+    def _redraw(self) -> None:
+        self._plot.clear()
+        self._stored, layer = None, self.offsets.layer
+        profile, density = self._plot.axes
+        try:
+            if layer is None or not 0 < layer.featureCount() <= _MAX_FEATURES:
+                raise InputError(f"Saved offsets are plotted here, up to {_MAX_FEATURES:,}.")
+            stored = read_offsets(layer)
+            columns = offset_columns(stored.offsets, stored.names, self._along_km(stored))
+        except InputError as problem:
+            profile.text(0.5, 0.5, str(problem).replace("$", ""), ha="center", wrap=True, transform=profile.transAxes)
+            return
+        self._stored, self._points = stored, np.column_stack([columns["along_km"], columns["offset"]])
+        selected = np.isin(stored.ids, layer.selectedFeatureIds())
+        draw_slip_profile(profile, columns)
+        profile.plot(*self._points[selected].T, "o", markersize=10, markerfacecolor="none", color="#222222")
+        sizes = np.array([offset.size for offset in stored.offsets])
+        with suppress(InputError):  # there is no offset with bounds yet
+            weights = selected if selected.any() else ~selected
+            copd = Copd.of(usable_densities(sizes, list(stored.names), weights.astype(float), "triangular", QUIET))
+            draw_copd(density, copd, copd.first_peak())
+            density.set_ylabel("COPD of selection" if selected.any() else "COPD (per m)")
+
+    def _along_km(self, stored: StoredOffsets) -> Any:
+        try:
+            faults = self._faults()
+        except InputError:
+            faults = FaultMap.through(stored.lonlat)
+        return faults.along_km(faults.to_plane(stored.lonlat))
+
+    def _clicked(self, event: Any) -> None:
+        profile = self._plot.axes[0]
+        if self._stored is None or event.inaxes is not profile:
+            return
+        distances = np.hypot(*(profile.transData.transform(self._points) - [event.x, event.y]).T)
+        row = int(np.nan_to_num(distances, nan=np.inf).argmin())
+        if distances[row] <= _CLICK_PIXELS:
+            reach = max(6 * self._points[row, 1], 30)
+            corners = geodesy.travel(self._stored.lonlat[row, 0], self._stored.lonlat[row, 1], [225, 45], reach)
+            self._canvas.setExtent(QgsRectangle(*to_map(self._canvas, np.column_stack(corners))))
+            self._canvas.refresh()

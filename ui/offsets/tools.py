@@ -1,0 +1,156 @@
+"""Map tools that turn clicks and keys into longitudes, latitudes and calls."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor
+
+from ...algorithms.adapters.layers import crs_text
+from ...core import geodesy
+from ...core.arrays import Array
+
+Keys = Mapping[Any, Callable[[], None]]
+
+
+def to_lonlat(canvas: QgsMapCanvas, points: Any) -> Array:
+    """Longitude and latitude of map coordinates on the last axis."""
+    x, y = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
+    return np.stack(geodesy.transform(x, y, crs_text(canvas.mapSettings().destinationCrs()), geodesy.WGS84), axis=-1)
+
+
+def to_map(canvas: QgsMapCanvas, lonlat: Array) -> list[QgsPointXY]:
+    """Map coordinates of longitudes and latitudes shaped (n, 2)."""
+    crs = canvas.mapSettings().destinationCrs()
+    x, y = geodesy.transform(lonlat[:, 0], lonlat[:, 1], geodesy.WGS84, crs_text(crs))
+    x = geodesy.wrap_longitude(x, canvas.center().x()) if crs.isGeographic() else x
+    return [QgsPointXY(a, b) for a, b in zip(x.tolist(), y.tolist())]
+
+
+def to_pixels(canvas: QgsMapCanvas, lonlat: Array) -> Array:
+    """Positions on the canvas, shaped (n, 2)."""
+    pixels = map(canvas.getCoordinateTransform().transform, to_map(canvas, lonlat))
+    return np.array([(pixel.x(), pixel.y()) for pixel in pixels]).reshape(-1, 2)
+
+
+def metres_per_pixel(canvas: QgsMapCanvas) -> float:
+    """The ground size of a pixel in the middle of the canvas."""
+    x, y = canvas.center().x(), canvas.center().y()
+    (lon, lat), (lon2, lat2) = to_lonlat(canvas, [(x, y), (x, y + canvas.mapUnitsPerPixel())])
+    return float(geodesy.azimuth_and_distance(lon, lat, lon2, lat2)[1])
+
+
+class KeyFilter(QObject):
+    """Calls a function for each of some keys, before the watched widget or a shortcut of QGIS's can take it."""
+
+    def __init__(self, keys: Keys, parent: QObject) -> None:
+        super().__init__(parent)
+        self.keys = dict(keys)
+
+    def eventFilter(self, watched: QObject, event: Any) -> bool:
+        if event.type() not in (QEvent.Type.KeyPress, QEvent.Type.ShortcutOverride) or event.key() not in self.keys:
+            return False
+        if event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier):
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress:
+            self.keys[event.key()]()
+        return True
+
+
+class ClickTool(QgsMapTool):
+    """Reports left clicks in map coordinates, and has keys of its own while it is active."""
+
+    clicked = pyqtSignal(object)
+
+    def __init__(self, canvas: QgsMapCanvas, keys: Keys) -> None:
+        super().__init__(canvas)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self.key_filter = KeyFilter(keys, self)
+
+    def activate(self) -> None:
+        super().activate()
+        self.canvas().installEventFilter(self.key_filter)
+        self.canvas().setFocus()
+
+    def deactivate(self) -> None:
+        self.canvas().removeEventFilter(self.key_filter)
+        super().deactivate()
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit((event.mapPoint().x(), event.mapPoint().y()))
+
+
+class LineTool(ClickTool):
+    """Left clicks add vertices, and a right click ends the line. Backspace takes back a vertex, and then a line."""
+
+    drawn = pyqtSignal(object)  # map coordinates shaped (n, 2)
+    taken_back = pyqtSignal()
+
+    def __init__(self, canvas: QgsMapCanvas, keys: Keys) -> None:
+        super().__init__(canvas, keys)
+        self.key_filter.keys.update(dict.fromkeys((Qt.Key.Key_Backspace, Qt.Key.Key_Delete), self._take_back))
+        self._vertices: list[tuple[float, float]] = []
+        self.band = line_band(canvas, "#ffffff")
+        self.clicked.connect(self._add)
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        if self._vertices:
+            self._show([*self._vertices, (event.mapPoint().x(), event.mapPoint().y())])
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.RightButton:
+            self.finish()
+        super().canvasReleaseEvent(event)
+
+    def deactivate(self) -> None:
+        self.discard()
+        super().deactivate()
+
+    def finish(self) -> None:
+        vertices = self._vertices
+        self.discard()
+        if len(set(vertices)) > 1:
+            self.drawn.emit(np.array(vertices))
+
+    def discard(self) -> bool:
+        """Drop the unfinished line; returns whether there was one."""
+        started, self._vertices = bool(self._vertices), []
+        self._show([])
+        return started
+
+    def _add(self, vertex: tuple[float, float]) -> None:
+        self._vertices.append(vertex)
+        self._show(self._vertices)
+
+    def _take_back(self) -> None:
+        if not self._vertices:
+            self.taken_back.emit()
+        self._vertices = self._vertices[:-1]
+        self._show(self._vertices)
+
+    def _show(self, vertices: list[tuple[float, float]]) -> None:
+        show_lines(self.band, [[QgsPointXY(*vertex) for vertex in vertices]] if vertices else [])
+
+
+def line_band(canvas: QgsMapCanvas, colour: str, dashed: bool = False) -> QgsRubberBand:
+    """An empty line with a dark edge, which shows on any imagery."""
+    band = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
+    band.setColor(QColor(colour))
+    band.setSecondaryStrokeColor(QColor(0, 0, 0, 130))
+    band.setWidth(1 if dashed else 2)
+    band.setLineStyle(Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+    return band
+
+
+def show_lines(band: QgsRubberBand, lines: list[list[QgsPointXY]]) -> None:
+    """Replace what a band shows by lines in map coordinates."""
+    band.reset(QgsWkbTypes.GeometryType.LineGeometry)
+    if lines:
+        band.setToGeometry(QgsGeometry.fromMultiPolylineXY(lines), None)
