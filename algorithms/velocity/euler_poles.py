@@ -1,0 +1,155 @@
+"""Changing the reference frame of GNSS velocities."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import require
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...core.arrays import Array
+    from ...core.velocity.euler import RotationFit
+    from ...core.velocity.gnss import Stations
+    from ..adapters.job import Job
+
+
+class FitEulerPole(Algorithm):
+    """Fits the rigid rotation of a block to its GNSS velocities, and gives all velocities relative to that block.
+
+    The block's stations are those inside the polygons and those named; with neither, all stations. The fit is
+    weighted least squares on the WGS 84 ellipsoid, and its errors grow with any scatter beyond the stations' own.
+
+    The pole is that of the block in the input's frame: its rate is in degrees per million years, anticlockwise seen
+    from above the pole. The field 'in_fit' marks the stations that were used.
+    """
+
+    key = "fiteulerpole"
+    title = "Fit an Euler pole (fix a block)"
+    keywords = "gps reference frame plate rotation"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("GNSS", "GNSS velocities", "point"),
+            p.features("BLOCK", "Outline of the block", "polygon", optional=True),
+            p.text("SITES", "Sites on the block", optional=True, help="Names, separated by commas."),
+            p.boolean("REJECT", "Leave out stations that do not move with the rest", True),
+            p.features_output("OUTPUT", "Velocities relative to the block", "point"),
+            *_fit_outputs(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.velocity.euler import fit_rotation
+        from ..adapters.gnss import read_stations, write_stations
+
+        stations = read_stations(job.features("GNSS"))
+        chosen = _block_stations(job, stations)
+        fit = fit_rotation(stations[chosen], job.boolean("REJECT"))
+        chosen[chosen.nonzero()] = fit.used
+        write_stations(job, "OUTPUT", fit.rotation.removed_from(stations), more={"in_fit": chosen})
+        _write_fit(job, fit)
+
+
+class ApplyEulerPole(Algorithm):
+    """Subtracts a rigid rotation from GNSS velocities, or adds it.
+
+    To go from ITRF to a plate-fixed frame, subtract that plate's ITRF pole. The rate is in degrees per million years,
+    anticlockwise seen from above the pole (1 milliarcsecond per year is 0.2778). Velocities are computed on the
+    WGS 84 ellipsoid. Verticals and uncertainties do not change.
+    """
+
+    key = "applyeulerpole"
+    title = "Apply an Euler pole"
+    keywords = "gps reference frame plate rotation itrf"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("GNSS", "GNSS velocities", "point"),
+            p.number("POLE_LON", "Pole longitude (degrees)", minimum=-360, maximum=360, decimals=4),
+            p.number("POLE_LAT", "Pole latitude (degrees)", minimum=-90, maximum=90, decimals=4),
+            p.number("POLE_RATE", "Rotation rate (degrees per million years, anticlockwise)", decimals=5),
+            p.choice("OPERATION", "Operation", {"subtract": "Subtract the rotation", "add": "Add the rotation"}),
+            p.features_output("OUTPUT", "Rotated velocities", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.velocity.euler import Rotation
+        from ..adapters.gnss import read_stations, write_stations
+
+        rotation = Rotation.about(job.number("POLE_LON"), job.number("POLE_LAT"), job.number("POLE_RATE"))
+        removed = -rotation if job.choice("OPERATION") == "add" else rotation
+        write_stations(job, "OUTPUT", removed.removed_from(read_stations(job.features("GNSS"))))
+
+
+class AlignGnss(Algorithm):
+    """Brings one GNSS solution into the reference frame of another, through the sites that they share.
+
+    Sites are matched by position. A rigid rotation is fitted to their differences in horizontal velocity, leaving
+    out those that disagree with the rest, and is subtracted from every station. Verticals do not change. The pole
+    that is reported is the one that was subtracted.
+    """
+
+    key = "aligngnss"
+    title = "Align a GNSS solution to another"
+    keywords = "gps reference frame euler rotation common sites"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("GNSS", "Velocities to align", "point"),
+            p.features("REFERENCE", "Reference velocities", "point"),
+            shared_site_distance(),
+            p.features_output("OUTPUT", "Aligned velocities", "point"),
+            *_fit_outputs(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.velocity.gnss_combine import align
+        from ..adapters.gnss import read_stations, write_stations
+
+        stations, reference = read_stations(job.features("GNSS")), read_stations(job.features("REFERENCE"))
+        aligned, fit = align(stations, reference, job.number("MAX_DISTANCE"))
+        write_stations(job, "OUTPUT", aligned)
+        _write_fit(job, fit)
+
+
+def shared_site_distance() -> Any:
+    return p.number("MAX_DISTANCE", "Largest distance between shared sites (km)", 1.0, minimum=0, decimals=3)
+
+
+def _block_stations(job: Job, stations: Stations) -> Array:
+    import numpy as np
+
+    names = [name.strip() for name in job.text("SITES").split(",") if name.strip()]
+    unknown = sorted(set(names) - set(stations.site))
+    require(not unknown, f"{job.label('SITES')}: no station is named {', '.join(unknown)}.")
+    chosen = np.isin(stations.site, names)
+    if job.has("BLOCK"):
+        return chosen | job.features("BLOCK").area().contains(stations.lon, stations.lat)
+    return chosen | (not names)
+
+
+def _fit_outputs() -> list[Any]:
+    return [
+        p.features_output("RESIDUALS", "Residuals", "point", optional=True, by_default=False),
+        p.report(),
+        p.number_output("POLE_LON", "Pole longitude (degrees)"),
+        p.number_output("POLE_LAT", "Pole latitude (degrees)"),
+        p.number_output("POLE_RATE", "Rotation rate (degrees per million years, anticlockwise)"),
+        p.number_output("POLE_RATE_SIGMA", "Its uncertainty"),
+        p.number_output("SITES_USED", "Sites in the fit"),
+        p.number_output("MEDIAN_RESIDUAL", "Median length of the residuals, rejected sites included (mm/yr)"),
+    ]
+
+
+def _write_fit(job: Job, fit: RotationFit) -> None:
+    import numpy as np
+
+    from ..adapters.gnss import write_stations
+    from .reports.gnss_housekeeping import rotation_report
+
+    lon, lat, rate = fit.rotation.pole
+    job.result(POLE_LON=lon, POLE_LAT=lat, POLE_RATE=rate, POLE_RATE_SIGMA=fit.rotation.pole_sigma[2])
+    job.result(SITES_USED=fit.used.sum(), MEDIAN_RESIDUAL=np.median(fit.misfit))
+    write_stations(job, "RESIDUALS", fit.residuals, more={"in_fit": fit.used})
+    job.write_report(rotation_report, fit)
