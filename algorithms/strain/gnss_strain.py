@@ -1,0 +1,96 @@
+"""Strain rates from GNSS velocities."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import require
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...core.strain.gnss_strain import Estimator
+    from ...core.strain.network import Network
+    from ..adapters.job import Job
+
+METHODS = {
+    "visr": "Adaptive weighted least squares (VISR)",
+    "delaunay": "Delaunay triangles",
+    "spline": "Spline in tension",
+}
+
+
+class GnssStrain(Algorithm):
+    """Maps the horizontal strain rate from GNSS velocities alone.
+
+    There are three methods:
+    - VISR (Shen et al. 2015) fits a uniform strain around each cell, over a distance that adapts to the density of the
+      stations. A lower weight threshold gives a sharper, noisier map. Creeping faults hide the stations behind them,
+      so their slip is not counted as strain.
+    - Delaunay gives each triangle of stations its own strain, with no smoothing. Slivers are left empty.
+    - The spline passes a surface in tension through each component, as in Ou (2020, section 5.2.2).
+
+    The bands are those of "Strain rate from a velocity field": nanostrain/yr, extension positive, tensor shear;
+    rotation in nanoradian/yr, anticlockwise positive. The sigma bands carry the stations' uncertainties; they do not
+    include what smoothing takes off a narrow peak. smoothing_km is the radius that each cell averages over, and
+    station_km its distance from a station.
+
+    Cells outside the network or far from any station stay empty. Strain is computed on the sphere, so the reference
+    frame does not matter.
+    """
+
+    key = "gnssstrain"
+    title = "Strain rate from GNSS"
+    keywords = "gps visr shen delaunay spline tensor"
+
+    def declare(self) -> list[Any]:
+        rare: dict[str, Any] = {"optional": True, "advanced": True}
+        reach = "By default 1.5 times the spacing in the sparser parts of the network, and at least 75 km."
+        flat = "Only to compare with that program. A rigid plate then shows a few nanostrain/yr."
+        return [
+            p.features("GNSS", "GNSS velocities", "point"),
+            p.number("CELL_SIZE", "Cell size (km)", 10.0),
+            p.choice("METHOD", "Method", METHODS),
+            p.number("THRESHOLD", "VISR: weight threshold", 24.0, help="About twice the stations behind each cell."),
+            p.features("BARRIERS", "VISR: creeping faults", "line", optional=True),
+            p.extent("EXTENT", "Extent", optional=True),
+            p.number("MAX_DISTANCE", "Largest distance from a station (km)", minimum=0, help=reach, **rare),
+            p.number("SIGMA_FLOOR", "VISR: smallest sigma for weighting (mm/yr)", 0.5, minimum=0, advanced=True),
+            p.boolean("FLAT_EARTH", "VISR: flat Earth, as in Shen's program", advanced=True, help=flat),
+            p.number("SMOOTHING", "Spline: length over which slopes are taken (km)", minimum=0, **rare),
+            p.raster_output("OUTPUT", "Strain rate"),
+            p.features_output("AXES", "Principal strain axes", "line", optional=True),
+            p.report(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.strain.gnss_strain import strain_map
+        from ...core.strain.network import Network
+        from ..adapters.gnss import read_stations
+        from ..adapters.strain import write_strain
+        from .reports.gnss_strain import describe_gnss_strain
+
+        network = Network(read_stations(job.features("GNSS")), job.optional_number("MAX_DISTANCE"))
+        where = job.number("CELL_SIZE"), job.optional_bounds("EXTENT")
+        strain = strain_map(network, _estimator(job, network), *where, job.progress.part(0, 0.95))
+        job.progress.info("Strain is in nanostrain/yr, extension positive; rotation is positive anticlockwise.")
+        write_strain(job, strain)
+        job.write_report(describe_gnss_strain, strain, network)
+
+
+def _estimator(job: Job, network: Network) -> Estimator:
+    from ...core.strain.gnss_strain import spline_strain, triangle_strain
+    from ...core.strain.visr import Visr
+
+    method, barriers = job.choice("METHOD"), job.optional_features("BARRIERS")
+    require(method == "visr" or not barriers, "Only VISR can use creeping faults. Choose it, or leave them out.")
+    if method == "delaunay":
+        return partial(triangle_strain, network)
+    if method == "spline":
+        return partial(spline_strain, network, job.optional_number("SMOOTHING"))
+    lines = [line for parts in barriers.lines() for line in parts] if barriers else []
+    visr = Visr(network, job.number("THRESHOLD"), job.number("SIGMA_FLOOR"), lines, job.boolean("FLAT_EARTH"))
+    if visr.threshold < job.number("THRESHOLD"):
+        job.progress.warn(f"With so few stations the weight threshold was lowered to {visr.threshold:g}.")
+    return visr.strain

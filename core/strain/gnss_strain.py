@@ -1,0 +1,100 @@
+"""Strain-rate maps from GNSS stations alone."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from .. import geodesy
+from ..arrays import Array
+from ..errors import require, require_positive
+from ..grid import Bounds, Grid
+from ..progress import SILENT, Progress
+from ..raster import ArrayRaster
+from ..velocity.gnss_import import average_groups
+from ..velocity.interpolation import HorizontalField
+from .local_fit import Frames, Motion
+from .network import Network
+from .tensor import NANO, Tensor, strain_raster, tensor_on_sphere
+
+MAX_CELLS = 10_000_000
+MAX_SPLINE_STATIONS = 4000
+_SLIVER = 0.05  # height over longest side: a thinner triangle mostly measures its stations' errors
+
+# From longitudes and latitudes to a tensor and its sigmas shaped (2, 4, place), and the km over which each averages.
+Estimator = Callable[[Array, Array, Progress], tuple[Array, Array]]
+
+
+def strain_map(
+    network: Network,
+    estimator: Estimator,
+    cell_km: float,
+    bounds: Bounds | None = None,
+    progress: Progress = SILENT,
+) -> ArrayRaster:
+    """Strain at the centres of the cells that lie inside the network and within its reach."""
+    require_positive(cell_km, "The cell size")
+    grid = Grid.with_cell_km(bounds or network.bounds, cell_km)
+    require(
+        grid.width * grid.height <= MAX_CELLS,
+        f"Cells of {cell_km:g} km give {grid.width:,} x {grid.height:,} of them, and the limit is {MAX_CELLS:,}. Use "
+        "larger cells or set an extent.",
+    )
+    lon, lat = grid.lonlat()
+    distance = network.distance_km(lon, lat)
+    covered = distance <= network.reach_km
+    covered[covered] = network.triangle(lon[covered], lat[covered]) >= 0
+    progress.info(f"Strain is estimated inside the network, up to {network.reach_km:.0f} km from a station.")
+    if network.remote.any():
+        progress.info(f"{network.remote.sum()} stations are too far from others to map the strain around them.")
+    advice = "Use smaller cells, or check the extent and the largest distance from a station."
+    require(covered.any(), f"No cell's centre lies among the stations. {advice}")
+    estimates, smoothing = np.full((2, 4, *grid.shape), np.nan, np.float32), np.full(grid.shape, np.nan, np.float32)
+    estimates[:, :, covered], smoothing[covered] = estimator(lon[covered], lat[covered], progress)
+    estimates[:, :, smoothing > network.widest_km] = np.nan
+    solved = np.isfinite(estimates[0, 0])
+    require(solved.any(), f"No cell has enough stations around it. {advice}")
+    more = {"smoothing_km": np.where(solved, smoothing, np.nan), "station_km": np.where(solved, distance, np.nan)}
+    resolution = max(2 * float(np.median(smoothing[solved])), cell_km)
+    return strain_raster(grid, Tensor(*estimates[0]), Tensor(*estimates[1]), resolution, more)
+
+
+def triangle_strain(network: Network, lon: Array, lat: Array, progress: Progress = SILENT) -> tuple[Array, Array]:
+    """The uniform strain of the Delaunay triangle that holds each place, and half that triangle's longest side."""
+    sites = average_groups(network.stations, network.site_of)
+    corners = network.triangulation.simplices
+    points = network.sites[corners]
+    sides = points - np.roll(points, 1, axis=1)
+    longest = np.linalg.norm(sides, axis=-1).max(axis=1)
+    centres = Frames.on_sphere(*network.plane.to_lonlat(*(1000 * points.mean(axis=1).T)))
+    progress.check()
+    estimates = Motion(sites).fit(centres, corners, np.ones(corners.shape), sigma_floor=1e3)  # three points fit exactly
+    estimates[..., np.abs(np.linalg.det(sides[:, :2])) < _SLIVER * longest**2] = np.nan
+    triangle = network.triangle(lon, lat)
+    return np.where(triangle >= 0, estimates[..., triangle], np.nan), longest[triangle] / 2
+
+
+def spline_strain(
+    network: Network, span_km: float | None, lon: Array, lat: Array, progress: Progress = SILENT
+) -> tuple[Array, Array]:
+    """The slopes over ``span_km`` (by default the stations' spacing) of a spline in tension through each component."""
+    stations = network.stations
+    require(
+        len(stations) <= MAX_SPLINE_STATIONS,
+        f"The spline takes up to {MAX_SPLINE_STATIONS:,} stations, not {len(stations):,}. Select fewer, or use VISR.",
+    )
+    span_km = span_km or float(np.median(network.spacing_km))
+    progress.info(f"The spline's slopes are taken over {span_km:.3g} km.")
+    velocity, slopes, sigmas = [], [], []
+    for component, part in progress.parts((0, 1)):
+        field = HorizontalField(stations, component, part)
+        velocity.append(field.spline.predict(lon, lat, part.part(0, 0.2))[0])
+        found = [field.spline.gradient(lon, lat, az, span_km, step) for az, step in part.part(0.2, 1).parts((90, 0))]
+        slopes.append((found[0][0], found[1][0]))
+        sigmas.append([NANO * sigma for _, sigma in found])
+    tensor = tensor_on_sphere(velocity[0], velocity[1], slopes[0], slopes[1], lat)
+    spin = geodesy.unit_vectors(lon, lat) @ field.rotation
+    (exx, by_y), (by_x, eyy) = sigmas
+    sigma = Tensor(exx, np.hypot(by_x, by_y) / 2, eyy, np.hypot(by_x, by_y) / 2)
+    return np.array([tensor._replace(rotation=tensor.rotation + spin), sigma]), np.full(len(lon), span_km / 2)
