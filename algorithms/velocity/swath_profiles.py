@@ -1,0 +1,133 @@
+"""Swath profiles, and slip rates from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ...core.errors import require
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...core.velocity.profiles import Profile, Sources
+    from ...core.velocity.swath import Swath
+    from ..adapters.job import Job
+
+COMPONENTS = {
+    "auto": "Fault-parallel (or the first band of a plain raster)",
+    "from_east": "Fault-parallel, from the east velocity alone",
+    "normal": "Fault-normal",
+    "east": "East",
+    "north": "North",
+    "up": "Up",
+    "band": "The first band, as it is",
+}
+MODELS = {"locked": "Locked fault", "creep": "Locked fault with shallow creep", "none": "No fit"}
+_MEDIANS = {"SLIP_RATE": "slip_rate", "SLIP_RATE_SIGMA": "slip_sigma", "LOCKING_DEPTH": "locking_km"}
+
+
+class SwathProfiles(Algorithm):
+    """Draws swath profiles of velocity, GNSS and topography, and fits a fault's slip rate and locking depth.
+
+    Give profile lines, a fault trace, or both. With only a fault, profiles are laid square across it at a spacing.
+    With only lines, the fault is taken to be square to each, and its position is fitted too.
+
+    The raster may be a velocity field, a LOS frame or track (scaled to fault-parallel, as if all motion were along
+    the strike), or any raster. If a velocity field has no north component, choose "from the east velocity alone".
+    The fit uses the raster, and the GNSS stations only where a swath has no pixels.
+
+    The model is v = (s / pi) atan(x / D) + c (Savage and Burford 1973), with slip rate s in mm/yr and locking depth D
+    between 1 and 50 km. Creep adds (C / pi) atan(d / x). Results are posterior means and one-sigma errors that
+    allow for spatially correlated noise of unknown size and length. They assume one long vertical fault: other faults
+    in the swath, or a rotation of the reference frame, bias them.
+
+    The fits go on the map at the fault: slip_rate, sense, locking_km, creep_rate and creep_km with their sigmas, and
+    slip_lock, the correlation between slip rate and depth. A profile that cannot be fitted says why in 'note'.
+    """
+
+    key = "swathprofiles"
+    title = "Swath profiles and slip rates"
+    keywords = "cross section interseismic locking depth creep arctangent screw dislocation"
+
+    def declare(self) -> list[Any]:
+        tilt = "For a rotation of the reference frame or an orbital ramp. It trades off strongly with the slip rate."
+        return [
+            p.raster("VELOCITY", "Velocity raster (mm/yr)", optional=True),
+            p.features("GNSS", "GNSS velocities", "point", optional=True),
+            p.raster("DEM", "Topography", optional=True),
+            p.features("FAULT", "Fault trace", "line", optional=True),
+            p.features("LINES", "Profile lines", "line", optional=True),
+            p.number("WIDTH", "Swath width (km)", 30.0),
+            p.number("SPACING", "Without lines: spacing along the fault (km)", 50.0),
+            p.number("LENGTH", "Without lines: length of each profile (km)", 200.0),
+            p.choice("COMPONENT", "Component", COMPONENTS),
+            p.choice("MODEL", "Model", MODELS),
+            p.number("BIN_SIZE", "Bin size (km)", minimum=0.001, decimals=3, optional=True, advanced=True),
+            p.boolean("FREE_POSITION", "Fit the fault's position even where it is mapped", advanced=True),
+            p.boolean("TILT", "Fit a uniform gradient too", advanced=True, help=tilt),
+            p.features_output("OUTPUT", "Slip rates", "point"),
+            p.features_output("SWATHS", "Swath outlines", "polygon", optional=True),
+            p.features_output("BINS", "Binned profiles", "point", optional=True, by_default=False),
+            p.features_output("STATIONS", "GNSS in the swaths", "point", optional=True, by_default=False),
+            p.report(),
+            p.number_output("SLIP_RATE", "Median slip rate (mm/yr)"),
+            p.number_output("SLIP_RATE_SIGMA", "Median uncertainty of the slip rates (mm/yr)"),
+            p.number_output("LOCKING_DEPTH", "Median locking depth (km)"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.velocity.profiles import default_component, take_profiles
+        from .reports.profiles import describe_profiles
+
+        sources = _sources(job)
+        component = job.choice("COMPONENT").replace("auto", default_component(sources.velocity))
+        options = job.choice("MODEL"), job.boolean("TILT"), job.boolean("FREE_POSITION")
+        profiles = take_profiles(_swaths(job, sources), sources, component, *options, job.progress.part(0, 0.9))
+        _write_layers(job, profiles)
+        job.write_report(describe_profiles, profiles, job.optional_number("BIN_SIZE"))
+
+
+def _sources(job: Job) -> Sources:
+    from ...core.velocity.profiles import Sources
+    from ...core.velocity.swath import joined_traces
+    from ..adapters.gnss import read_stations
+
+    require(job.has("VELOCITY") or job.has("GNSS"), "Give a velocity raster, GNSS velocities, or both.")
+    require(job.has("FAULT") or job.has("LINES"), "Give a fault trace, profile lines, or both.")
+    stations = read_stations(job.features("GNSS")) if job.has("GNSS") else None
+    traces = joined_traces(sum(job.features("FAULT").lines(), [])) if job.has("FAULT") else []
+    return Sources(job.optional_raster("VELOCITY"), stations, job.optional_raster("DEM"), traces)
+
+
+def _swaths(job: Job, sources: Sources) -> list[Swath]:
+    from ...core.velocity.swath import swaths_across, swaths_along
+
+    if not job.has("LINES"):
+        return swaths_across(sources.traces, *map(job.number, ("SPACING", "LENGTH", "WIDTH")))
+    layer = job.features("LINES")
+    names = layer.table.text("name") if layer.table.find("name") else [""] * len(layer)
+    return swaths_along(layer.lines(), names, job.number("WIDTH"))
+
+
+def _write_layers(job: Job, profiles: Sequence[Profile]) -> None:
+    import numpy as np
+
+    from ...core.velocity.profile_tables import bin_rows, fit_rows, station_rows
+    from ..adapters import styles
+    from ..adapters.features import point_shapes, polygon_shapes
+    from .reports.profiles import slip_rate_style, swath_style
+
+    fits, bins = fit_rows(profiles), bin_rows(profiles, job.optional_number("BIN_SIZE"))
+    layers = {
+        "OUTPUT": (fits, slip_rate_style),
+        "BINS": (bins, styles.graduated("median", "mm/yr", centred=True)),
+        "STATIONS": (station_rows(profiles), styles.graduated("value", "mm/yr", centred=True)),
+    }
+    for name, ((columns, lon, lat), style) in layers.items():
+        job.write_features(name, columns, point_shapes(lon, lat), style)
+    outlines = polygon_shapes([profile.swath.outline() for profile in profiles])
+    job.write_features("SWATHS", {"profile": fits[0]["profile"]}, outlines, swath_style)
+    fitted = np.isfinite(fits[0]["slip_rate"])
+    for output, field in _MEDIANS.items():
+        job.result(**{output: np.median(fits[0][field][fitted]) if fitted.any() else None})

@@ -1,0 +1,213 @@
+"""Profiles of velocity, GNSS and topography in a swath, and the fault model that fits them.
+
+The fault-parallel velocity is positive to the right of a profile's direction. A step up is then right-lateral slip,
+whichever way the profile or the fault was drawn.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require
+from ..parallel import parallel_map
+from ..progress import SILENT, Progress
+from ..raster import FRAME_BANDS, Raster
+from .gnss import Stations
+from .locked_fault import FaultFit, fit_locked_fault
+from .swath import Crossing, Samples, Swath
+
+LABELS = {
+    "parallel": "Fault-parallel velocity (mm/yr)",
+    "from_east": "Fault-parallel velocity from east alone (mm/yr)",
+    "normal": "Fault-normal velocity (mm/yr)",
+    "east": "East velocity (mm/yr)",
+    "north": "North velocity (mm/yr)",
+    "up": "Up velocity (mm/yr)",
+    "band": "Value of the first band",
+}
+FITTED_COMPONENTS = ("parallel", "from_east", "band")
+_LEAST_SENSITIVITY = 0.2
+_SIGMA_RANGE = 3.0  # no sigma is believed to be more than this many times smaller than the median
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What profiles are drawn from. ``velocity`` is a velocity field, a LOS frame or track, or any raster."""
+
+    velocity: Raster | None = None
+    stations: Stations | None = None
+    dem: Raster | None = None
+    traces: Sequence[Array] = ()  # of the fault, in longitude and latitude
+
+
+@dataclass(frozen=True)
+class Profile:
+    swath: Swath
+    component: str
+    crossing: Crossing | None
+    pixels: Samples
+    stations: Samples
+    sites: Array
+    heights: Samples
+    fit: FaultFit | None = None
+    problem: str = ""  # why there is no fit
+
+    @property
+    def fault_km(self) -> float:
+        """Where the fault is along the line: as fitted, else as mapped, else the line's middle."""
+        if self.fit:
+            return float(self.along(self.fit.position.value))
+        return self.crossing.position if self.crossing else self.swath.line.length / 2
+
+    def distance(self, samples: Samples) -> Array:
+        """Km from the mapped fault; without one, from the line's start."""
+        return self.crossing.distance(samples) if self.crossing else samples.along
+
+    def along(self, distance: Array | float) -> Array:
+        """The inverse of ``distance``, on the line itself."""
+        position, skew = (self.crossing.position, self.crossing.skew) if self.crossing else (0.0, 0.0)
+        return position + np.asarray(distance) / np.cos(np.radians(skew))
+
+
+def default_component(velocity: Raster | None) -> str:
+    """The fault-parallel velocity wherever the raster's bands can give it."""
+    return "parallel" if velocity is None or "ve" in velocity.bands or _is_los(velocity) else "band"
+
+
+def _is_los(raster: Raster) -> bool:
+    return set(FRAME_BANDS) <= set(raster.bands)
+
+
+def take_profiles(
+    swaths: Sequence[Swath],
+    sources: Sources,
+    component: str = "parallel",
+    model: str = "locked",
+    tilt: bool = False,
+    free_position: bool = False,
+    progress: Progress = SILENT,
+) -> list[Profile]:
+    """Profiles fitted with the ``model`` "locked", "creep" or "none". It is an error if none can be."""
+    fitting = model != "none" and component in FITTED_COMPONENTS
+
+    def one(swath: Swath) -> Profile:
+        profile = take_profile(swath, sources, component)
+        return fitted(profile, model == "creep", tilt, free_position, progress) if fitting else profile
+
+    progress.info(f"{LABELS[component]}. Fault-parallel motion is positive to the right of a profile's direction.")
+    if model != "none" and not fitting:
+        progress.info("Only the fault-parallel component is fitted.")
+    profiles = list(parallel_map(one, swaths, progress))
+    require(
+        any(len(profile.pixels) + len(profile.stations) for profile in profiles),
+        "No swath holds any data. Check that the lines lie on the data, and that a line of sight or the east "
+        "velocity is not nearly square to the fault's strike.",
+    )
+    problems = [f"Profile {profile.swath.name}: {profile.problem}" for profile in profiles if profile.problem]
+    require(not fitting or len(problems) < len(profiles), f"No profile could be fitted. {' '.join(problems[:3])}")
+    for problem in problems:
+        progress.warn(problem)
+    return profiles
+
+
+def take_profile(swath: Swath, sources: Sources, component: str = "parallel") -> Profile:
+    """The values in a swath. If the fault does not cross it, ``problem`` says so."""
+    crossing, problem = None, ""
+    try:
+        crossing = swath.crossing(sources.traces) if sources.traces else None
+    except InputError as error:
+        problem = str(error)
+    skew = crossing.skew if crossing else 0.0
+    pixels = stations = heights = Samples(*np.zeros((4, 0)))
+    sites = np.zeros(0, dtype=str)
+    if sources.velocity:
+        pixels = _raster_samples(swath, sources.velocity, component, skew)
+    if sources.stations and component != "band":  # nothing says which component a plain band is
+        stations, sites = _station_samples(swath, sources.stations, component, skew)
+    if sources.dem:
+        heights = _raster_samples(swath, sources.dem, "band", skew)
+    return Profile(swath, component, crossing, pixels, stations, sites, heights, problem=problem)
+
+
+def fitted(
+    profile: Profile, creep: bool = False, tilt: bool = False, free_position: bool = False, progress: Progress = SILENT
+) -> Profile:
+    """The profile with a fit to its pixels, or to its stations if it has no pixels; or with the reason for none."""
+    if profile.problem:
+        return profile
+    samples = profile.pixels if len(profile.pixels) else profile.stations
+    free_position = free_position or profile.crossing is None
+    try:
+        return replace(
+            profile, fit=fit_locked_fault(profile.distance(samples), samples, creep, tilt, free_position, progress)
+        )
+    except InputError as error:
+        return replace(profile, problem=str(error))
+
+
+def _direction(component: str, azimuth: Array) -> Array:
+    """East, north and up weights that give a component, where the fault's normal has this azimuth."""
+    east, north = np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))
+    weights = {
+        "parallel": (north, -east, 0),
+        "from_east": (_inverse_sensitivity(north), 0, 0),
+        "normal": (east, north, 0),
+        "east": (1, 0, 0),
+        "north": (0, 1, 0),
+        "up": (0, 0, 1),
+    }
+    return np.array(np.broadcast_arrays(azimuth, *weights[component])[1:], dtype=float)
+
+
+def _inverse_sensitivity(sensitivity: Array) -> Array:
+    """What scales a measurement to the motion along the strike; NaN where it barely sees that."""
+    return 1 / np.where(np.abs(sensitivity) >= _LEAST_SENSITIVITY, sensitivity, np.nan)
+
+
+def _combined(weights: Array, values: Array, sigmas: Array) -> tuple[Array, Array]:
+    """A component and its sigma. A value whose weight is zero may be missing."""
+    used = ~(np.abs(weights) < 1e-9)
+    return np.sum(weights * values, axis=0, where=used), np.sqrt(np.sum((weights * sigmas) ** 2, axis=0, where=used))
+
+
+def _raster_samples(swath: Swath, raster: Raster, component: str, skew: float) -> Samples:
+    if component == "band":
+        lon, lat, (value,) = swath.pixels(raster, [0])
+        sigma = np.ones_like(value)
+    elif _is_los(raster):
+        require(
+            component == "parallel", f"{raster.name} has one line of sight. Choose fault-parallel, or the first band."
+        )
+        lon, lat, (los, sigma, *look) = swath.pixels(raster, FRAME_BANDS)
+        factor = _inverse_sensitivity(np.sum(look * _direction(component, swath.azimuth(lon, lat) + skew), axis=0))
+        value, sigma = los * factor, sigma * np.abs(factor)
+    else:
+        names = {"east": "e", "from_east": "e", "north": "n", "up": "u"}.get(component, "en")
+        raster.require_bands([f"v{name}" for name in names], "a velocity field")
+        present = [band for name in names for band in (f"v{name}", f"s{name}") if band in raster.bands]
+        lon, lat, values = swath.pixels(raster, present)
+        bands, missing = dict(zip(present, values)), np.full(len(lon), np.nan)
+        motion, errors = (np.array([bands.get(kind + name, missing) for name in "enu"]) for kind in "vs")
+        value, sigma = _combined(_direction(component, swath.azimuth(lon, lat) + skew), motion, errors)
+    along, across, _ = swath.locate(lon, lat)
+    inside = (along > 0) & (along < swath.line.length) & np.isfinite(value)
+    return Samples(along, across, value, _tempered(sigma))[inside]
+
+
+def _tempered(sigma: Array) -> Array:
+    known = sigma > 0
+    usual = np.median(sigma[known]) if known.any() else 1.0
+    return np.where(known, np.maximum(sigma, usual / _SIGMA_RANGE), usual)
+
+
+def _station_samples(swath: Swath, stations: Stations, component: str, skew: float) -> tuple[Samples, Array]:
+    along, across, inside = swath.locate(stations.lon, stations.lat)
+    weights = _direction(component, swath.azimuth(stations.lon, stations.lat) + skew)
+    motion = np.array([stations.east, stations.north, stations.up])
+    value, sigma = _combined(weights, motion, np.array([stations.sigma_east, stations.sigma_north, stations.sigma_up]))
+    inside &= np.isfinite(value)
+    return Samples(along, across, value, _tempered(sigma))[inside], stations.site[inside]

@@ -1,0 +1,1 @@
+"""The live velocity profile: its dock and its map tool."""
