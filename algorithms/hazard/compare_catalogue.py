@@ -1,0 +1,90 @@
+"""Earthquake catalogues against the geodetic prediction."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from .recurrence_inputs import moment_map, read_recurrence, recurrence_parameters
+
+if TYPE_CHECKING:
+    from ...core.hazard.comparison import Observed
+    from ..adapters.features import Features
+    from ..adapters.job import Job
+
+_OUTPUTS = {
+    "EVENTS": "Events on the map in the period",
+    "MC": "Magnitude of completeness",
+    "B_OBSERVED": "b-value of the catalogue",
+    "B_SIGMA": "Its uncertainty",
+    "BEST_B": "Best-fitting b-value",
+    "BEST_FRACTION": "Best-fitting seismic fraction",
+    "BEST_FRACTION_LOW": "Its lower one-sigma limit",
+    "BEST_FRACTION_HIGH": "Its upper one-sigma limit",
+    "MOMENT_RELEASED": "Moment released (N m)",
+    "MOMENT_ACCUMULATED": "Moment accumulated (N m)",
+    "MOMENT_RATIO": "Released over accumulated",
+}
+
+
+class CompareCatalogue(Algorithm):
+    """Compares the earthquakes that happened with those that a moment-rate map predicts.
+
+    The catalogue is clipped to the cells with data and to a period, as in Ou (2020, figures 5.14 and 5.16). Its
+    magnitudes are taken as Mw, so convert them first. Aftershocks count, since they release moment too. It gives:
+    - the magnitude of completeness (the commonest magnitude plus 0.2), unless you give it
+    - the b-value by maximum likelihood, with its error
+    - observed and predicted yearly rates of events at or above each magnitude
+    - the b-value and seismic fraction that fit best, for the map's moment rate and your maximum magnitude
+    - the moment released against the moment accumulated
+
+    Choose a period in which the catalogue is complete: the plot of magnitude against time in the report shows it.
+    Further catalogues are drawn beside the first, each over its own span; filter their layers to shorten it. A
+    catalogue that is shorter than the recurrence of the largest earthquakes usually releases too little moment.
+    """
+
+    key = "comparecatalogue"
+    title = "Compare a catalogue with the moment rate"
+    keywords = "catalog b-value completeness gutenberg richter budget coupling"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("CATALOGUE", "Earthquakes", "point"),
+            moment_map(),
+            p.number("START", "Start of the period (year)", optional=True, help="By default the first event."),
+            p.number("END", "End of the period (year)", optional=True, help="2020 is the start of that year."),
+            p.number("COMPLETENESS", "Magnitude of completeness", optional=True),
+            *recurrence_parameters(),
+            p.features("AREA", "Only inside these polygons", "polygon", optional=True),
+            p.several("OTHERS", "Further catalogues to draw", "point", optional=True),
+            p.features_output("OUTPUT", "Observed and predicted rates", "table"),
+            p.features_output("CLIPPED", "Earthquakes that were compared", "point", optional=True),
+            p.report(),
+            *(p.number_output(name, label) for name, label in _OUTPUTS.items()),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.hazard.comparison import best_balance, comparison_table, observe, on_map
+        from ...core.hazard.rate_map import total_moment_rate
+        from ..adapters.catalogue import read_catalogue, write_catalogue
+        from .reports.comparison import describe_comparison
+
+        moment, area = job.raster("MOMENT"), job.features("AREA").area() if job.has("AREA") else None
+        model = read_recurrence(job, total_moment_rate(moment, area, job.progress.part(0, 0.5)))
+
+        def clip(layer: Features, period: Any = (None, None), completeness: float | None = None) -> Observed:
+            events = read_catalogue(layer)
+            inside = on_map(moment, area, events.lon, events.lat)
+            return observe(layer.table.source, events, inside, period, completeness, job.progress)
+
+        period = job.optional_number("START"), job.optional_number("END")
+        observed = clip(job.features("CATALOGUE"), period, job.optional_number("COMPLETENESS"))
+        others = [clip(layer) for layer in job.feature_layers("OTHERS")]
+        balance, accumulated = best_balance(observed, model, job.progress), model.moment_rate * observed.years
+        values = [len(observed.events), observed.complete.completeness, *observed.complete.b_value, balance.b_value]
+        values += [balance.fraction, balance.fraction_low, balance.fraction_high]
+        job.result(**dict(zip(_OUTPUTS, [*values, observed.moment, accumulated, observed.moment / accumulated])))
+        job.write_features("OUTPUT", comparison_table(observed, model, balance))
+        write_catalogue(job, "CLIPPED", observed.events)
+        job.write_report(describe_comparison, [observed, *others], model, balance, moment)

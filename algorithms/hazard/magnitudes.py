@@ -1,0 +1,157 @@
+"""Bringing a catalogue's magnitudes to one scale."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+RELATIONS = {
+    "by_type": "MS and mB to Mw, by each event's type",
+    "ms": "MS to Mw: exp(-0.22 + 0.23 MS) + 2.86",
+    "mb": "mB to Mw: 1.33 mB - 2.36",
+    "gutenberg": "Gutenberg's M to Mw, by way of mB",
+    "gutenberg_mb": "Gutenberg's M to mB: 2.5 + 0.63 M",
+    "intensity": "Epicentral intensity to Gutenberg's M: 0.58 I + 1.5",
+    "linear": "To Mw by the slope and intercept below",
+}
+
+
+class ConvertMagnitudes(Algorithm):
+    """Converts the magnitudes of an earthquake catalogue by a published relation, or by a straight line of yours.
+
+    The relations are those collected by Ou (2020, section 2.4). They hold for moderate and large shallow earthquakes.
+    mB is the medium-period body-wave magnitude: the short-period mb is another scale, for which "Regress magnitudes
+    between catalogues" finds a relation. Chinese historical magnitudes come from intensities and are Gutenberg's M.
+
+    Magnitudes that are already Mw stay, unless you list their type. The fields old_mag and old_type keep the input.
+    """
+
+    key = "convertmagnitudes"
+    title = "Convert magnitudes"
+    keywords = "catalog mw ms mb intensity homogenise"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("INPUT", "Earthquakes", "point"),
+            p.choice("RELATION", "Relation", RELATIONS),
+            _types(),
+            p.number("SLOPE", "Slope", optional=True, decimals=4),
+            p.number("INTERCEPT", "Intercept", optional=True, decimals=4),
+            p.field("SOURCE_FIELD", "Field to convert, if not the magnitude", optional=True, advanced=True),
+            p.features_output("OUTPUT", "Converted earthquakes", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from dataclasses import replace
+
+        import numpy as np
+
+        from ...core.hazard import magnitudes
+        from ..adapters.catalogue import read_catalogue, write_revised
+
+        layer, key = job.features("INPUT"), job.choice("RELATION")
+        catalogue = read_catalogue(layer)
+        values = layer.table.numbers(job.text("SOURCE_FIELD") or "magnitude")
+        chosen = magnitudes.of_types(replace(catalogue, magnitude=values), _listed_types(job))
+        if key == "by_type":
+            revised = magnitudes.converted_by_type(catalogue, job.progress)
+        else:
+            line = [job.number("SLOPE"), job.number("INTERCEPT")] if key == "linear" else []
+            relation, new_type = magnitudes.RELATIONS.get(key, (np.poly1d(line), "Mw"))
+            revised = magnitudes.revised(catalogue, chosen, relation(values), new_type)
+        job.progress.info(f"{np.sum(revised.magnitude_type != catalogue.magnitude_type)} events changed their type.")
+        write_revised(job, "OUTPUT", layer, revised)
+
+
+class RegressMagnitudes(Algorithm):
+    """Finds the straight line between two catalogues' magnitudes from their shared events, and converts the first.
+
+    Two events are the same if each is the other's closest within the limits of time and distance. Orthogonal
+    regression allows for errors in both magnitudes; ordinary least squares, as in Ou (2020, figure 5.16), gives a
+    flatter line. The errors come from a jackknife.
+
+    Magnitudes that are already Mw are neither used nor converted, unless you list their type. The field mag_sigma
+    holds the uncertainty of each converted magnitude; old_mag and old_type keep the input.
+    """
+
+    key = "regressmagnitudes"
+    title = "Regress magnitudes between catalogues"
+    keywords = "catalog homogenise orthogonal conversion"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("INPUT", "Earthquakes to convert", "point"),
+            p.features("REFERENCE", "Reference earthquakes", "point", help="Usually a catalogue of Mw."),
+            _types(),
+            p.choice("METHOD", "Regression", {"orthogonal": "Orthogonal", "ordinary": "Ordinary least squares"}),
+            p.number("MAX_TIME", "Largest difference in origin time (s)", 30, minimum=0, advanced=True),
+            p.number("MAX_DISTANCE", "Largest distance between epicentres (km)", 100, minimum=0, advanced=True),
+            p.features_output("OUTPUT", "Converted earthquakes", "point"),
+            p.report(),
+            p.number_output("SLOPE", "Slope"),
+            p.number_output("SLOPE_SIGMA", "Its uncertainty"),
+            p.number_output("INTERCEPT", "Intercept"),
+            p.number_output("SCATTER", "Scatter of single events"),
+            p.number_output("PAIRS", "Shared events"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        import numpy as np
+
+        from ...core.hazard.magnitudes import of_types
+        from ...core.hazard.regression import convert_by_regression
+        from ..adapters.catalogue import read_catalogue, write_revised
+        from .reports.magnitudes import regression_report
+
+        layer, reference = job.features("INPUT"), read_catalogue(job.features("REFERENCE"))
+        catalogue = read_catalogue(layer)
+        chosen = of_types(catalogue, _listed_types(job))
+        options = job.number("MAX_TIME"), job.number("MAX_DISTANCE"), job.choice("METHOD") == "orthogonal"
+        revised, line = convert_by_regression(catalogue, chosen, reference, *options, job.progress)
+        sigma = np.where(chosen, line.sigma(catalogue.magnitude), np.nan)
+        write_revised(job, "OUTPUT", layer, revised, {"mag_sigma": sigma})
+        job.result(SLOPE=line.slope, SLOPE_SIGMA=line.covariance[0, 0] ** 0.5, INTERCEPT=line.intercept)
+        job.result(SCATTER=line.scatter, PAIRS=len(line.magnitudes))
+        job.write_report(regression_report, line)
+
+
+class OverrideEvents(Algorithm):
+    """Replaces the magnitude, and if wanted the epicentre, of single events in a catalogue.
+
+    Write one event to a line: its identifier or the start of its time, an equals sign, and the new Mw; then
+    optionally a longitude and a latitude. Each line must match exactly one event. The fields old_mag and old_type
+    keep the input. For example, the Haiyuan earthquake as revised by Ou (2020):
+    - 1920-12-16 = 7.9 105.540 36.481
+    """
+
+    key = "overrideevents"
+    title = "Override single events"
+    keywords = "catalog magnitude relocate revise"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("INPUT", "Earthquakes", "point"),
+            p.text("OVERRIDES", "Overrides (event = Mw)", multiline=True),
+            p.features_output("OUTPUT", "Revised earthquakes", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.hazard.magnitudes import overridden
+        from ..adapters.catalogue import read_catalogue, write_revised
+
+        layer, lines = job.features("INPUT"), job.text("OVERRIDES").replace(";", "\n").splitlines()
+        write_revised(job, "OUTPUT", layer, overridden(read_catalogue(layer), lines, job.progress))
+
+
+def _types() -> Any:
+    help = "Separated by commas. Without any, all magnitudes that are not Mw."
+    return p.text("TYPES", "Magnitude types to convert", optional=True, help=help)
+
+
+def _listed_types(job: Job) -> list[str]:
+    return job.text("TYPES").replace(",", " ").split()

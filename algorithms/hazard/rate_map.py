@@ -1,0 +1,58 @@
+"""A map of earthquake rates and chances."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from .recurrence_inputs import moment_map, read_recurrence, recurrence_parameters
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+
+class EarthquakeRateMap(Algorithm):
+    """Maps the rate of earthquakes of at least a given magnitude, and the chance of one within a number of years.
+
+    The Gutenberg-Richter rates of "Earthquake rates from moment rate" are shared out over the map in proportion to
+    its moment rate. The bands are:
+    - chance: per cent, of one or more epicentres within the radius of the cell in that many years
+    - rate: such earthquakes per year within the radius
+    - rate_density: earthquakes per year and km² in the cell itself
+
+    Earthquakes are taken to occur at random in time (a Poisson process), so this is a long-term average: not a
+    forecast, and not the chance of shaking. Cells without data count as zero, so values near the edge are too low.
+    The rates scale with the moment rate, and so do their errors.
+    """
+
+    key = "earthquakeratemap"
+    title = "Map of earthquake rate and chance"
+    keywords = "probability poisson hazard gutenberg richter"
+
+    def declare(self) -> list[Any]:
+        return [
+            moment_map(),
+            p.number("MAGNITUDE", "Magnitude (Mw) or more", 6.0, minimum=0),
+            p.number("YEARS", "Period (years)", 50.0),
+            p.number("RADIUS", "Radius around each cell (km)", 50.0),
+            *recurrence_parameters(),
+            p.raster_output("OUTPUT", "Earthquake rate and chance"),
+            p.report(),
+            p.number_output("RATE", "Earthquakes per year on the whole map"),
+            p.number_output("CHANCE", "Chance of one or more on the whole map (%)"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.hazard.rate_map import chance, rate_map, total_moment_rate
+        from ..adapters import styles
+        from .reports.comparison import describe_rate_map
+
+        moment, (magnitude, years, radius) = job.raster("MOMENT"), map(job.number, ("MAGNITUDE", "YEARS", "RADIUS"))
+        model = read_recurrence(job, total_moment_rate(moment, progress=job.progress.part(0, 0.2)))
+        meaning = f"Mw ≥ {magnitude:g} within {radius:g} km in {years:g} years"
+        rates = rate_map(moment, model, magnitude, years, radius)
+        rates = job.write_raster("OUTPUT", rates, styles.ramp(f"% ({meaning})"), job.progress.part(0.2, 1))
+        rate = model.rate(magnitude)
+        job.result(RATE=float(rate), CHANCE=float(chance(rate, years)))
+        job.write_report(describe_rate_map, rates, meaning, float(rate))

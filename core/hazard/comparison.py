@@ -1,0 +1,167 @@
+"""Observed earthquakes against those that a geodetic moment rate predicts (Ou 2020, figures 5.14 and 5.16)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Array
+from ..errors import require
+from ..polygons import Area
+from ..progress import SILENT, Progress
+from ..raster import Raster
+from ..resample import sample
+from .catalogue import Catalogue
+from .magnitudes import is_moment_magnitude
+from .moment import moment_from_magnitude
+from .recurrence import Recurrence
+from .seismicity import MIN_EVENTS, Complete, complete_part
+
+_B_VALUES = np.arange(0.2, 1.4975, 0.005)
+_ONE_SIGMA = (0.158655, 0.841345)
+_TOP_BIN = 0.3  # events this close to the maximum magnitude, or above it, are counted together
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The events with a magnitude in an area and a period. ``rows`` are their places in the whole catalogue."""
+
+    name: str
+    events: Catalogue
+    rows: Array
+    start: float
+    end: float
+    complete: Complete
+
+    @property
+    def years(self) -> float:
+        return self.end - self.start
+
+    @property
+    def moment(self) -> float:
+        """N m, released by all the events."""
+        return float(moment_from_magnitude(self.events.magnitude).sum())
+
+    def rates(self, magnitudes: Array) -> tuple[Array, Array, Array, Array]:
+        """The number of events of at least each magnitude, their yearly rate, and its one-sigma Poisson limits."""
+        count = len(self.events) - np.searchsorted(np.sort(self.events.magnitude), magnitudes - 1e-5)
+        low = np.where(count > 0, special.gammaincinv(np.maximum(count, 1), _ONE_SIGMA[0]), 0)
+        return count, count / self.years, low / self.years, special.gammaincinv(count + 1, _ONE_SIGMA[1]) / self.years
+
+
+@dataclass(frozen=True)
+class Balance:
+    """The b-value and seismic fraction with which the moment rate best predicts the complete events."""
+
+    b_value: float = np.nan
+    b_sigma: float = np.nan
+    fraction: float = np.nan
+    fraction_low: float = np.nan  # one sigma
+    fraction_high: float = np.nan
+
+    def rate(self, model: Recurrence, magnitudes: Array) -> Array:
+        """The rates of ``model`` with these values. The fraction may exceed 1."""
+        if np.isnan(self.b_value):
+            return np.full(np.shape(magnitudes), np.nan)
+        return self.fraction * replace(model, b_value=self.b_value, seismic_fraction=1).rate(magnitudes)
+
+
+def on_map(raster: Raster, area: Area | None, lon: Array, lat: Array) -> Array:
+    """Whether each place is on a cell with data, and in ``area`` if there is one."""
+    inside = np.isfinite(sample(raster, lon, lat, bands=[0])[0])
+    return inside & area.contains(lon, lat) if area else inside
+
+
+def observe(
+    name: str,
+    catalogue: Catalogue,
+    inside: Array,
+    period: tuple[float | None, float | None] = (None, None),
+    completeness: float | None = None,
+    progress: Progress = SILENT,
+) -> Observed:
+    """The events that are ``inside`` and in ``period``, whose ends default to those of the whole catalogue."""
+    usable = np.isfinite(catalogue.year + catalogue.magnitude)
+    require(usable.any(), f"{name} has no event with both a date and a magnitude.")
+    first, last = np.nanmin(catalogue.year), np.nanmax(catalogue.year)
+    start, end = first if period[0] is None else period[0], last if period[1] is None else period[1]
+    require(start < end, f"{name}: the period from {start:g} to {end:g} has no length. Set its start and its end.")
+    rows = np.flatnonzero(usable & inside & (catalogue.year >= start) & (catalogue.year <= end))
+    require(
+        rows.size,
+        f"{name} has no event on the map between {start:.1f} and {end:.1f}: of its {len(catalogue)} events, from "
+        f"{first:.1f} to {last:.1f}, {np.sum(inside & usable)} with a magnitude are on the map.",
+    )
+    if np.any(inside & ~usable):
+        progress.warn(f"{name}: {np.sum(inside & ~usable)} events on the map lack a date or a magnitude.")
+    if max(first - start, end - last) > 0.2 * (end - start):
+        progress.warn(f"{name} only runs from {first:.1f} to {last:.1f}; a longer period makes its rates too low.")
+    events = catalogue[rows]
+    observed = Observed(name, events, rows, float(start), float(end), complete_part(events.magnitude, completeness))
+    _warn_of_weaknesses(observed, progress)
+    return observed
+
+
+def _warn_of_weaknesses(observed: Observed, progress: Progress) -> None:
+    name, events, completeness = observed.name, observed.events, observed.complete.completeness
+    other = np.sum(~is_moment_magnitude(events.magnitude_type))
+    if other:
+        progress.warn(
+            f"{name}: {other} of {len(events)} magnitudes are not marked as Mw, but were used as if they were."
+        )
+    count = len(observed.complete.magnitudes)
+    if count < 5 * MIN_EVENTS:
+        outcome = "too few for a b-value" if count < MIN_EVENTS else "so the b-value is poorly known"
+        progress.warn(f"{name}: only {count} events have magnitude {completeness:g} or more, {outcome}.")
+    early = np.sum((events.magnitude >= completeness - 1e-5) & (events.year < observed.start + observed.years / 2))
+    if count and special.bdtr(early, count, 0.5) < 0.005 and early < 0.4 * count:
+        progress.warn(
+            f"{name}: only {early} of its {count} events of magnitude {completeness:g} or more are in the first half "
+            "of the period. If it was incomplete then, start later or raise the magnitude of completeness."
+        )
+
+
+def best_balance(observed: Observed, model: Recurrence, progress: Progress = SILENT) -> Balance:
+    """Maximum likelihood for Poisson counts in bins of magnitude, with the moment rate and maximum of ``model``."""
+    complete, largest = observed.complete, observed.events.magnitude.max()
+    if largest > model.max_magnitude and model.form != "tapered":
+        progress.warn(f"{observed.name} has an event of {largest:g}, above the maximum of {model.max_magnitude:g}.")
+    width = complete.step if complete.step > 0.04 else 0.1
+    edges = np.arange(complete.threshold, model.max_magnitude - _TOP_BIN, width)
+    if np.isnan(complete.b_value[0]) or len(edges) < 2:
+        return Balance()
+    counts = np.histogram(complete.magnitudes + 1e-5, [*edges, np.inf])[0]
+    above = np.array([replace(model, b_value=b, seismic_fraction=1).rate(edges) for b in _B_VALUES])
+    likelihood = np.log(-np.diff(above, append=0) / above[:, :1]) @ counts
+    best = int(likelihood.argmax())
+    if best in (0, len(_B_VALUES) - 1):
+        progress.warn(f"{observed.name}: no b-value between 0.2 and 1.5 fits. Check the magnitude of completeness.")
+        return Balance()
+    weight = np.exp(likelihood - likelihood[best])
+    fractions = counts.sum() / (observed.years * above[:, 0])
+    b_variance, log_variance = np.diag(np.cov([_B_VALUES, np.log(fractions)], aweights=weight, ddof=0))
+    fraction, factor = fractions[best], np.exp(np.sqrt(log_variance + 1 / counts.sum()))
+    if fraction / factor > 1:
+        progress.warn("The events need more than the whole moment rate. Is the maximum magnitude too high?")
+    return Balance(float(_B_VALUES[best]), float(np.sqrt(b_variance)), fraction, fraction / factor, fraction * factor)
+
+
+def comparison_table(observed: Observed, model: Recurrence, balance: Balance) -> dict[str, Array]:
+    """Yearly rates of events of at least each magnitude. Predictions allow for the rounding of the catalogue."""
+    step, magnitudes = max(observed.complete.step, 0.1), observed.events.magnitude
+    top = max(magnitudes.max(), model.max_magnitude)
+    magnitude = (step * np.arange(np.floor(magnitudes.min() / step + 1e-4), top / step + 1e-4)).round(6)
+    count, rate, low, high = observed.rates(magnitude)
+    true_magnitude = magnitude - observed.complete.step / 2
+    return {
+        "magnitude": magnitude,
+        "count": count,
+        "complete": magnitude >= observed.complete.completeness - 1e-5,
+        "observed": rate,
+        "obs_low": low,
+        "obs_high": high,
+        "predicted": model.rate(true_magnitude),
+        "best_fit": balance.rate(model, true_magnitude),
+    }
