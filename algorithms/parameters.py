@@ -150,7 +150,8 @@ def raster(name: str, label: str, **options: Any) -> Any:
 
 
 def band(name: str, label: str, parent: str, **options: Any) -> Any:
-    return _with(QgsProcessingParameterBand(name, label, 1, parent), **options)
+    """Band 1 unless set. It is optional because QGIS 3.22 ignores the default of a required one."""
+    return _with(QgsProcessingParameterBand(name, label, 1, parent), **{**options, "optional": True})
 
 
 def several(name: str, label: str, kind: str, **options: Any) -> Any:

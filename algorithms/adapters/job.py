@@ -64,9 +64,10 @@ class Job(Inputs):
 
     def wants(self, name: str) -> bool:
         """Whether an output is to be made."""
-        return bool(self._target(name))
+        return bool(self.target(name))
 
-    def _target(self, name: str) -> str:
+    def target(self, name: str) -> str:
+        """An output's destination as it was given; "" if it is not wanted."""
         value = from_qgis(self.parameters.get(name))
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             value = value.sink
@@ -172,7 +173,7 @@ class Job(Inputs):
         if not self.wants(name):
             return
         rows = Rows(columns, shapes)
-        if _NOT_A_FILE.match(self._target(name)):
+        if _NOT_A_FILE.match(self.target(name)):
             self._unstaged.append(partial(self._write_unstaged, name, rows, style))
             return
         self.results[name] = destination = self._as("OutputLayer", name)

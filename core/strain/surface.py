@@ -61,6 +61,16 @@ def spline_matrices(positions: Array, nodes: int) -> tuple[sparse.csr_matrix, sp
     )
 
 
+def spline_rows(rows: Array, columns: Array, shape: tuple[int, int]) -> sparse.csr_matrix:
+    """The matrix that gives a flattened lattice's cubic B-spline at scattered fractional node positions."""
+    down, across = spline_matrices(rows, shape[0])[0], spline_matrices(columns, shape[1])[0]
+    weights = down.data.reshape(-1, 4, 1) * across.data.reshape(-1, 1, 4)
+    nodes = shape[1] * down.indices.reshape(-1, 4, 1) + across.indices.reshape(-1, 1, 4)
+    return sparse.csr_matrix(
+        (weights.ravel(), nodes.ravel(), 16 * np.arange(len(rows) + 1)), (len(rows), shape[0] * shape[1])
+    )
+
+
 class Spline2D:
     """Evaluates node values at every combination of some fractional rows and columns."""
 

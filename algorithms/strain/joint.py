@@ -1,0 +1,81 @@
+"""The joint solve of frames and GNSS."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from ..velocity.stitch import RAMPS, correct_sigma
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+
+class JointSolve(Algorithm):
+    """Solves for every frame's ramp and one smooth east, north and up velocity field, from all tracks and GNSS.
+
+    Use it in place of stitching, decomposing and "Strain rate from a velocity field". Overlaps between different
+    tracks tie frames that have no stations, and GNSS carries the field on where InSAR ends, so the strain has no seam.
+    It is coarser than the pixel-by-pixel chain: features under about two node spacings are smoothed.
+
+    The field is a cubic spline whose bending is penalised (after Wang and Wright 2012). Frames are weighted by the
+    correlated noise measured in each. Unless you give the smoothing weight, it is the one that best predicts each
+    GNSS station from all the other data.
+
+    The outputs are a velocity field (mm/yr) and strain rates (nanostrain/yr) with the usual bands and their sigmas,
+    over the frames and between the stations round them. A run takes from seconds to a few minutes.
+    """
+
+    key = "jointsolve"
+    title = "Joint velocity and strain from frames and GNSS"
+    keywords = "velmap insar ramp inversion"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.several("FRAMES", "Frames", "raster"),
+            p.features("GNSS", "GNSS velocities", "point"),
+            p.number("WEIGHT", "Smoothing weight", optional=True, help="Larger is smoother. Unset: cross-validation."),
+            p.number(
+                "MARGIN", "Margin round the frames (km)", 50, help="Cells further than this from data stay empty."
+            ),
+            p.number("SPACING", "Node spacing (km)", optional=True, advanced=True, help="Unset: about 1,700 nodes."),
+            p.choice("RAMP", "Ramp per frame", RAMPS, advanced=True),
+            correct_sigma(),
+            p.seed(),
+            p.raster_output("OUTPUT", "Velocity field"),
+            p.raster_output("STRAIN", "Strain rate", optional=True),
+            p.features_output("AXES", "Principal strain axes", "line", optional=True),
+            p.features_output("RAMPS", "Ramps", "table", optional=True),
+            p.features_output("COMPARISON", "Field minus GNSS", "point", optional=True, by_default=False),
+            p.report(),
+            p.number_output("CHOSEN_WEIGHT", "Smoothing weight used"),
+            p.number_output("EAST_RMS", "RMS of the field minus GNSS, east (mm/yr)"),
+            p.number_output("UP_RMS", "RMS of the field minus GNSS, up (mm/yr)"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.strain.joint import joint_solve
+        from ..adapters.gnss import read_stations
+        from ..adapters.strain import write_strain
+        from ..adapters.styles import diverging
+        from ..velocity.reports.velocity import write_comparison
+        from .reports.joint import describe_joint
+
+        stations = read_stations(job.features("GNSS"))
+        solution = joint_solve(
+            job.rasters("FRAMES"),
+            stations,
+            job.optional_number("WEIGHT"),
+            job.optional_number("SPACING"),
+            job.number("MARGIN"),
+            job.choice("RAMP") == "plane",
+            job.boolean("CORRECT_SIGMA"),
+            job.integer("SEED"),
+            job.progress.part(0, 0.9),
+        )
+        job.write_raster("OUTPUT", solution.velocity, diverging(), job.progress.part(0.9, 0.95))
+        write_strain(job, solution.strain, "STRAIN")
+        job.write_features("RAMPS", solution.ramps)
+        job.result(CHOSEN_WEIGHT=solution.weight)
+        job.write_report(describe_joint, solution, write_comparison(job, solution.velocity, stations))
