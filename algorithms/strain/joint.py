@@ -49,7 +49,8 @@ class JointSolve(Algorithm):
             p.features_output("RAMPS", "Ramps", "table", optional=True),
             p.features_output("COMPARISON", "Field minus GNSS", "point", optional=True, by_default=False),
             p.report(),
-            p.number_output("CHOSEN_WEIGHT", "Smoothing weight used"),
+            p.number_output("EAST_WEIGHT", "Smoothing weight of east and up"),
+            p.number_output("NORTH_WEIGHT", "Smoothing weight of north"),
             p.number_output("EAST_RMS", "RMS of the field minus GNSS, east (mm/yr)"),
             p.number_output("UP_RMS", "RMS of the field minus GNSS, up (mm/yr)"),
         ]
@@ -77,5 +78,5 @@ class JointSolve(Algorithm):
         job.write_raster("OUTPUT", solution.velocity, diverging(), job.progress.part(0.9, 0.95))
         write_strain(job, solution.strain, "STRAIN")
         job.write_features("RAMPS", solution.ramps)
-        job.result(CHOSEN_WEIGHT=solution.weight)
+        job.result(EAST_WEIGHT=solution.smoothing.east, NORTH_WEIGHT=solution.smoothing.north)
         job.write_report(describe_joint, solution, write_comparison(job, solution.velocity, stations))

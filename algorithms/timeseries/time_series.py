@@ -126,7 +126,7 @@ def _read_inversion(job: Job) -> Inversion:
 
 def _tile_folder(job: Job, run_name: str) -> Path:
     """Beside the time series; for a temporary one, where this session of QGIS finds it again."""
-    output = job._target("OUTPUT")
+    output = job.target("OUTPUT")
     if output in ("", "TEMPORARY_OUTPUT"):
         return Path(QgsProcessingUtils.tempFolder()) / f"{run_name}.tiles"
     return Path(f"{output}.tiles")

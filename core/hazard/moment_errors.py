@@ -22,7 +22,7 @@ from .moment_rate import COMPONENTS, Zone, moment_density, zone_numbers
 _SAMPLE_CELLS = 120
 _DRAWS = 60
 _DEFAULT_RESOLUTION_CELLS = 3
-_SIGMA_UNCERTAINTY = 0.1  # the sigma bands are themselves estimates
+_SIGMA_UNCERTAINTY = 0.07  # the sigma bands are themselves estimates
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ def moment_errors(
 
     resolution = float(strain.metadata.get("resolution_km", _DEFAULT_RESOLUTION_CELLS * max(strain.grid.pixel_km())))
     fields = _unit_noise(grid.shape, grid.pixel_km(), resolution, seed)
-    draws = (sigma * [next(fields)[known] for _ in COMPONENTS] for _ in progress.each(range(_DRAWS)))
+    noise = sigma * math.sqrt(float(strain.metadata.get("noise_share", 1)))
+    draws = (noise * [next(fields)[known] for _ in COMPONENTS] for _ in progress.each(range(_DRAWS)))
     alone, plus, minus = np.array([[rate(e), rate(tensor + e), rate(tensor - e)] for e in draws]).T
     scale = total / rate(tensor) if rate(tensor) else 1.0  # from the sample of cells to all of them
     growth = np.mean(plus + minus) / 2 - rate(tensor)  # when the noise's variance is doubled

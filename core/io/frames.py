@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from pathlib import Path
 
@@ -12,8 +11,8 @@ from ..raster import Raster
 from ..velocity.frames import FRAME_ID
 from . import hyp3, licsbas, mintpy
 from .decoding import FilePath
+from .folders import list_files
 
-MAX_FILES = 1_000_000
 _FORMATS = (
     (licsbas.find_velocities, licsbas.read_licsbas),
     (mintpy.find_velocities, mintpy.read_mintpy),
@@ -26,7 +25,7 @@ def read_frames(folder: FilePath, progress: Progress = SILENT) -> list[Raster]:
     """Every LiCSBAS, MintPy and HyP3 frame in ``folder`` and below it, checked, and in order of name."""
     folder = Path(folder).resolve()
     require(folder.is_dir(), f"{folder} is not a folder.")
-    files = _files_below(folder, progress)
+    files = list_files(folder)
     found = sorted(((_name(file), file, read) for find, read in _FORMATS for file in find(files)), key=lambda x: x[:2])
     require(
         found,
@@ -36,19 +35,6 @@ def read_frames(folder: FilePath, progress: Progress = SILENT) -> list[Raster]:
     for (name, file, _), (next_name, next_file, _) in zip(found, found[1:]):
         require(name != next_name, f"{file} and {next_file} are both frame {name}. Choose a folder with one of them.")
     return [read(file, name, progress) for name, file, read in progress.each(found)]
-
-
-def _files_below(folder: Path, progress: Progress) -> list[Path]:
-    files: list[Path] = []
-    visited = {folder}
-    for parent, folders, names in os.walk(folder, followlinks=True):
-        progress.check()
-        fresh = {Path(parent, name).resolve(): name for name in folders if not name.startswith(".")}
-        folders[:] = [name for real, name in fresh.items() if real not in visited]  # links may form a loop
-        visited.update(fresh)
-        files += [Path(parent, name) for name in names if not name.startswith(".")]
-        require(len(files) <= MAX_FILES, f"{folder} holds over {MAX_FILES:,} files. Choose the frames' own folder.")
-    return files
 
 
 def _name(file: Path) -> str:

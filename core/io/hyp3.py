@@ -9,10 +9,10 @@ from pathlib import Path
 from ..errors import require
 from ..progress import Progress
 from ..raster import Raster
+from ..timeseries.stack import SENTINEL1_WAVELENGTH
 from ..velocity.frames import Geometry, build_frame, frame_unit
 from .rasters import open_raster
 
-SENTINEL_1_WAVELENGTH = 0.055465763
 PRODUCT = re.compile(r"(?P<name>.+)_(?P<kind>los_disp|unw_phase)(?P<end>(_clip|_clipped)?\.tif)")
 
 
@@ -34,7 +34,7 @@ def read_hyp3(path: Path, name: str, progress: Progress) -> Raster:
         f"{path} has no lv_theta and lv_phi files beside it. Order the product with its look vectors.",
     )
     is_phase = "_unw_phase" in path.name
-    unit, scale = frame_unit("rad" if is_phase else "m", SENTINEL_1_WAVELENGTH)
+    unit, scale = frame_unit("rad" if is_phase else "m", SENTINEL1_WAVELENGTH)
     source = "Sentinel-1 phase, positive away from the satellite" if is_phase else "m, positive toward the satellite"
     progress.info(f"{name}: HyP3, {source}. It is one interferogram, so the frame is a displacement in m.")
     geometry = Geometry("hyp3", [open_raster(file) for file in angles])

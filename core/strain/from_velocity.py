@@ -119,7 +119,7 @@ class _Surfaces:
         needed = np.zeros(blocks.count.shape[1:], dtype=bool)
         down, across = np.nonzero(covered)
         needed[(rows[down] + 0.5).astype(int), (columns[across] + 0.5).astype(int)] = True
-        fullness = np.minimum(blocks.count[0] / np.median(blocks.count[blocks.count > 0]), 1) ** 1.5
+        fullness = np.minimum(blocks.count[0] / np.median(blocks.count[blocks.count > 0]), 1) ** 2.5
         self._sliding_weights = np.nan_to_num(fullness / blocks.sigma) if sliding else None
         self._surfaces = [BlockSurface(blocks.row[i], blocks.column[i], fullness, needed) for i in (0, 1)]
         spline = Spline2D(rows + PAD, columns + PAD, self._surfaces[0].shape)

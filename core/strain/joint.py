@@ -27,21 +27,19 @@ from ..velocity.ramps import TILT_PRIOR, plane_terms
 from ..velocity.stitch import measure_frames
 from ..velocity.stitch_tables import ramp_columns
 from ..velocity.ties import StationTies
-from .joint_data import STATION_SCATTER, Layout, Observations, frame_observations, gnss_observations
-from .joint_system import WEIGHT_RANGE, JointSystem
+from .joint_data import Layout, Observations, frame_observations, gnss_observations
+from .joint_smoothing import Judge, Smoothing
+from .joint_system import JointSystem
 from .node_field import NodeField
 from .surface import PAD, Spline2D, roughness
 from .tensor import NANO, strain_raster
 from .trend import Trend
 
 MAX_NODES = 4500  # the dense normal matrix and its factor then take 3 GB
-DEFAULT_WEIGHT = 50.0
 _DEFAULT_NODES = 1700
 _FINEST_DEFAULT_KM = 10.0
 _CELLS_PER_NODE = 4
 _DRAWS = 300
-_FEWEST_JUDGES, _MOST_JUDGES = 10, 400  # stations, for cross-validation
-_MEDIAN_OF_NORMAL = 0.6745
 _TENSION_KM = 60.0  # beyond the data, slopes die away over this distance
 _LOOSE_VELOCITY = 100.0  # mm/yr: priors that matter only where nothing else holds an unknown
 _LOOSE_TILT = 10 * TILT_PRIOR
@@ -52,8 +50,7 @@ class JointSolution:
     velocity: Raster
     strain: Raster
     ramps: dict[str, Array]
-    weight: float
-    scores: dict[float, float]  # mean miss (mm/yr) at left-out stations, by weight; empty if none was tried
+    smoothing: Smoothing
 
 
 def joint_solve(
@@ -70,7 +67,7 @@ def joint_solve(
     """The field covers the frames and ``margin_km`` round them, where there are data within that distance.
 
     It is a cubic B-spline with nodes ``spacing_km`` apart. ``weight``, in km² per (mm/yr)², multiplies its
-    thin-plate bending energy; by default cross-validation chooses it.
+    thin-plate bending energy; by default cross-validation chooses one for east and up, and one for north.
     """
     require(0 <= margin_km <= 2000, f"The margin is {margin_km:g} km, but must be from 0 to 2,000.")
     require(weight is None or 1e-3 <= weight <= 1e9, "The smoothing weight must be from 0.001 to 1e9, or left unset.")
@@ -85,31 +82,25 @@ def joint_solve(
     data.append(gnss_observations(layout, stations))
     reach_km = max(margin_km, spacing_km)
     system = _system(layout, data, _near(lattice, data, reach_km + spacing_km), len(models))
-    weight, scores, unknowns, errors = _solve(system, layout, data[-1], stations, weight, seed, progress.part(0.4, 0.9))
+    judge = Judge(system, layout, data[-1], stations)
+    smoothing = Smoothing(weight, weight) if weight else judge.cross_validate(progress.part(0.4, 0.85))
+    unknowns = judge.solve(smoothing)
+    errors = judge.calibrated(unknowns, system.error_draws(_DRAWS, np.random.default_rng(seed)))
     velocity, strain = _fields(layout, area, unknowns, errors, data, reach_km, progress.part(0.9, 1))
-    return JointSolution(velocity, strain, _ramp_table(layout, models, ties, unknowns, errors), weight, scores)
+    strain.metadata["noise_share"] = f"{_noise_share(system, layout, errors, data):.3f}"
+    return JointSolution(velocity, strain, _ramp_table(layout, models, ties, unknowns, errors), smoothing)
 
 
-def _solve(
-    system: JointSystem, layout: Layout, gnss: Observations, stations: Stations, weight: float | None, seed: int, progress: Progress
-) -> tuple[float, dict[float, float], Array, Array]:
-    """The weight, its rivals' scores, the unknowns, and draws of their errors."""
-    judges = np.arange(len(stations))[:: math.ceil(len(stations) / _MOST_JUDGES)]
-    rows = np.concatenate([judges, len(stations) + judges])
-    sigma = np.hypot(np.concatenate([stations.sigma_east, stations.sigma_north]), STATION_SCATTER)[rows]
-    scores = {}
-    if weight is None and len(stations) < _FEWEST_JUDGES:
-        progress.warn(f"{len(stations)} stations are too few to cross-validate, so the weight is {DEFAULT_WEIGHT:g}.")
-    elif weight is None:
-        scores = system.cross_validate(gnss, rows, sigma, progress)
-    weight = min(scores, key=scores.__getitem__) if scores else weight or DEFAULT_WEIGHT
-    unknowns, errors = system.solve(weight), system.error_draws(_DRAWS, np.random.default_rng(seed))
-    # The penalty is only a rough prior, so the errors are scaled to how well left-out stations are really predicted.
-    scaled_miss = np.abs(np.divide(*system.left_out(unknowns, gnss, rows))).reshape(2, -1)
-    trust = len(judges) / (len(judges) + _FEWEST_JUDGES)
-    factors = np.maximum(np.median(scaled_miss, axis=1) / _MEDIAN_OF_NORMAL, 0.1) ** trust
-    errors[layout.nodes : 2 * layout.nodes] *= factors[1] / factors[0]
-    return weight, scores, unknowns, errors * factors[0]
+def _noise_share(system: JointSystem, layout: Layout, errors: Array, data: Sequence[Observations]) -> float:
+    """How much of the strain's variance is noise, which inflates a moment rate, and not smoothing, which does not."""
+    lon, lat = (np.concatenate([getattr(part, name) for part in data]) for name in ("lon", "lat"))
+    step = layout.lattice.dy / 4
+    slope = sparse.vstack(
+        [layout.basis(lon + east, lat + north) - layout.basis(lon, lat) for east, north in np.eye(2) * step]
+    )
+    slope = sparse.block_diag([slope, slope], format="csr")
+    whole, smoothing = (slope @ part[: 2 * layout.nodes] for part in (errors, system.smoothing_part(errors)))
+    return float(np.clip(1 - np.sum(whole * smoothing) / np.sum(whole**2), 0, 1))
 
 
 def _area(grids: Sequence[Grid], margin_km: float, spacing_km: float | None) -> Grid:
@@ -164,14 +155,14 @@ def _supported(grid: Grid, data: Sequence[Observations], reach_km: float) -> Arr
 def _system(layout: Layout, data: Sequence[Observations], near: Array, frames: int) -> JointSystem:
     active = ndimage.binary_dilation(near, np.ones((3, 3)), PAD)
     spread = sparse.identity(layout.nodes, format="csr")[:, active.ravel()]
-    bending = spread @ roughness(layout.lattice.shape, active, layout.lattice.pixel_km()[1] ** -2, _TENSION_KM**-2) @ spread.T
+    bending = (
+        spread @ roughness(active.astype(float), layout.lattice.pixel_km()[1] ** -2, _TENSION_KM**-2) @ spread.T
+    )
     ramps = frames * layout.ramp_terms
     penalty = sparse.block_diag([bending] * 3 + [sparse.csr_matrix((ramps, ramps))])
     ramp_prior = np.tile([10 * _LOOSE_VELOCITY, _LOOSE_TILT, _LOOSE_TILT][: layout.ramp_terms], frames)
     prior = np.concatenate([np.full(3 * layout.nodes, 10 * _LOOSE_VELOCITY), ramp_prior]) ** -2.0
-    return JointSystem(
-        data, penalty, prior, np.concatenate([np.tile(active.ravel(), 3), np.ones(ramps, dtype=bool)])
-    )
+    return JointSystem(data, penalty, prior, np.concatenate([np.tile(active.ravel(), 3), np.ones(ramps, dtype=bool)]))
 
 
 def _fields(

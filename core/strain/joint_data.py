@@ -23,7 +23,7 @@ from .surface import spline_rows
 from .trend import Trend
 
 MAX_BLOCKS_PER_FRAME = 900
-STATION_SCATTER = 0.3  # mm/yr: local motion that no smooth field follows
+STATION_SCATTER = 0.15  # mm/yr: local motion that no smooth field follows
 _LEAST_FULLNESS = 0.15
 _MEAN_DISTANCE = 0.45  # between two points of one block, in block widths, as the covariance sees it
 

@@ -1,28 +1,21 @@
-"""Smoothed least squares, with the smoothing weight chosen by leaving out one GNSS velocity at a time.
-
-InSAR cannot judge the weight itself: its errors are too correlated, and would be fitted as if they were signal.
-"""
+"""Smoothed least squares on a dense normal matrix, with leave-one-out residuals and error draws."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import linalg, sparse
 
 from ..arrays import Array
-from ..progress import Progress
 from .joint_data import Observations
-
-WEIGHT_RANGE = (0.3, 3e4)
-_MOST_TRIALS = 7
 
 
 class JointSystem:
     """Minimises misfit + weight * ``roughness`` + ``prior`` (a diagonal) over the unknowns that are ``active``."""
 
     def __init__(self, data: Sequence[Observations], roughness: sparse.spmatrix, prior: Array, active: Array) -> None:
-        self._active = active
+        self._active, self.size = active, len(active)
         self._roughness = roughness.tocsr()[active][:, active].tocoo()
         position, size = np.cumsum(active) - 1, int(active.sum())
         self._normal, self._side = np.zeros((size, size), order="F"), np.zeros(size)
@@ -39,10 +32,13 @@ class JointSystem:
             self._side[columns] += design.T @ part.values
         self._factor = np.empty_like(self._normal)
 
-    def solve(self, weight: float) -> Array:
-        """All the unknowns."""
+    def solve(self, weights: Array) -> Array:
+        """All the unknowns, for a weight per unknown that is the same within each block of the roughness."""
+        self._weights = weights[self._active]
         self._factor[:] = self._normal
-        self._factor[self._roughness.row, self._roughness.col] += weight * self._roughness.data
+        self._factor[self._roughness.row, self._roughness.col] += (
+            self._weights[self._roughness.row] * self._roughness.data
+        )
         self._factor = linalg.cholesky(self._factor, overwrite_a=True, check_finite=False)
         return self._expanded(linalg.cho_solve((self._factor, False), self._side, check_finite=False))
 
@@ -54,24 +50,15 @@ class JointSystem:
         freedom = np.maximum(1 - np.sum(spread**2, axis=0), 1e-9)
         return (part.values[rows] - unknowns @ design) / freedom, freedom**-0.5
 
-    def cross_validate(self, part: Observations, rows: Array, sigma: Array, progress: Progress) -> dict[float, float]:
-        """The mean absolute miss at the rows (whose errors are ``sigma``) for each weight tried on the way to the best."""
-        scores: dict[float, float] = {}
-
-        def score(power: float) -> float:
-            progress.update(len(scores) / _MOST_TRIALS)
-            miss, _ = self.left_out(self.solve(10**power), part, rows)
-            scores[10**power] = float(np.mean(np.abs(miss * sigma)))
-            return scores[10**power]
-
-        options = {"xatol": 0.25, "maxiter": _MOST_TRIALS}
-        optimize.minimize_scalar(score, bounds=np.log10(WEIGHT_RANGE), method="bounded", options=options)
-        return dict(sorted(scores.items()))
-
     def error_draws(self, count: int, rng: np.random.Generator) -> Array:
         """Draws of the last solution's error, one per column."""
         unit = rng.standard_normal((len(self._factor), count))
         return self._expanded(linalg.solve_triangular(self._factor, unit, check_finite=False))
+
+    def smoothing_part(self, draws: Array) -> Array:
+        """What the penalty takes from error draws. Its covariance with them is the error that is due to smoothing."""
+        pull = self._weights[:, None] * (self._roughness @ draws[self._active])
+        return self._expanded(linalg.cho_solve((self._factor, False), pull, check_finite=False))
 
     def _expanded(self, values: Array) -> Array:
         full = np.zeros((len(self._active), *values.shape[1:]))

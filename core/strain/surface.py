@@ -13,8 +13,9 @@ from scipy.sparse.linalg import splu
 from ..arrays import Array
 
 PAD = 2  # nodes beyond the data that a cubic B-spline reaches
-_CURVATURE = 0.003
-_TENSION = 1e-7  # only holds slopes that no data constrain
+_CURVATURE = 0.0005
+_FADING = 0.02  # per node
+_TENSION = 1e-8  # only holds slopes that no data constrain
 
 
 def bilinear_matrix(rows: Array, columns: Array, shape: tuple[int, int]) -> sparse.csr_matrix:
@@ -37,14 +38,19 @@ def difference_matrix(shape: tuple[int, int], down: int, across: int) -> sparse.
     return sparse.kron(*factors, format="csr")
 
 
-def roughness(shape: tuple[int, int], active: Array, curvature: float, tension: float) -> sparse.csr_matrix:
-    """The penalty on the ``active`` nodes for bending (a thin plate) and for slope."""
+def roughness(strength: Array, curvature: float, tension: float) -> sparse.csr_matrix:
+    """The penalty for bending (a thin plate) and slope, on the nodes of a lattice whose ``strength`` is above 0.
+
+    Each difference counts by the mean strength of its nodes.
+    """
     terms = {(2, 0): curvature, (0, 2): curvature, (1, 1): 2 * curvature, (1, 0): tension, (0, 1): tension}
+    active = strength.ravel() > 0
     total = sparse.csr_matrix((active.sum(), active.sum()))
     for order, weight in terms.items():
-        differences = difference_matrix(shape, *order)
-        differences = differences[abs(differences) @ ~active.ravel() == 0][:, active.ravel()]
-        total = total + weight * (differences.T @ differences)
+        differences = difference_matrix((strength.shape[0], strength.shape[1]), *order)
+        differences = differences[abs(differences) @ ~active == 0][:, active]
+        weights = weight * (abs(differences) @ strength.ravel()[active]) / 2 ** sum(order)
+        total = total + differences.T @ sparse.diags(weights) @ differences
     return total
 
 
@@ -100,8 +106,13 @@ class BlockSurface:
         rows, columns = (position[self._has_data] for position in self.positions)
         interpolation = bilinear_matrix(rows, columns, self.shape)[:, self._active.ravel()]
         self._weighted = (sparse.diags(weight[self._has_data]) @ interpolation).T.tocsr()
-        normal = self._weighted @ interpolation + roughness(self.shape, self._active, _CURVATURE, _TENSION)
-        normal += 1e-12 * sparse.identity(normal.shape[0])
+        # Fading the penalty outward carries slopes across the edge, without smoothing a fault along it.
+        strength = np.pad(weight, PAD)
+        for _ in range(PAD + 1):
+            strength = np.maximum(strength, _FADING * ndimage.maximum_filter(strength, 3))
+        strength = np.maximum(strength, _FADING ** (PAD + 1)) * self._active
+        normal = self._weighted @ interpolation + roughness(strength, _CURVATURE, _TENSION)
+        normal += 1e-17 * sparse.identity(normal.shape[0])
         self._factor = splu(normal.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
     def nodes(self, values: Array) -> Array:

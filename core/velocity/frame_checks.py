@@ -9,28 +9,27 @@ from ..arrays import Array, rms
 from .ties import StationTies
 
 _SIGNIFICANCE = 0.01
+_TILT_OVER_NOISE = 0.005  # per km; a ratio, so that it holds in any unit
 _UNIT_HINTS = {-3: "m/yr", -1: "cm/yr"}
 
 
 def diagnose(name: str, ties: StationTies) -> list[str]:
-    """Warnings for one frame. A plane is removed first where there are stations enough, as ramps are arbitrary."""
+    """Warnings for one frame."""
     count = len(ties.insar)
     if count < 3 or ties.interpolated:
         return []
-    plane = np.column_stack([np.ones(count), ties.places])
     gnss_noise = rms(np.sqrt(ties.known_variance + ties.guessed_variance))
-    insar, gnss, freedom = _without(plane, ties.insar), _without(plane, ties.gnss), count - 4
-    if not _related(insar, gnss, freedom):
-        insar, gnss, freedom = ties.insar - ties.insar.mean(), ties.gnss - ties.gnss.mean(), count - 2
-    related, ratio = _related(insar, gnss, freedom), rms(insar) / max(rms(gnss), 1e-12)
+    insar, gnss = _discount_ramps(ties.places, np.column_stack([ties.insar, ties.gnss])).T
+    related, ratio = _related(insar, gnss, count - 2), rms(insar) / max(rms(gnss), 1e-12)
+    has_signal = rms(gnss) > 2 * gnss_noise
     warnings = []
-    if related and insar @ gnss < 0:
+    if insar @ gnss < 0 and (related or (has_signal and count >= 8 and np.corrcoef(insar, gnss)[0, 1] < -0.2)):
         warnings.append(
             f"{name} is anticorrelated with GNSS (r = {np.corrcoef(insar, gnss)[0, 1]:.2f} at {count} stations): "
             "its sign may be wrong. LOS must be positive toward the satellite; rebuild the frame with the other sign."
         )
-    too_large = ratio > 100 or (ratio > 5 and related)
-    too_small = ratio < 0.01 or (ratio < 0.2 and (related or rms(gnss) > 2 * gnss_noise))
+    too_large = ratio > 100 or (ratio > 5 and (related or has_signal))
+    too_small = ratio < 0.01 or (ratio < 0.25 and (related or has_signal))
     if (too_large or too_small) and rms(gnss) > 1e-6:
         power = int(np.sign(np.log10(ratio + 1e-30))) * (3 if not 0.01 < ratio < 100 else 1)
         hint = f" (is it in {_UNIT_HINTS[power]}?)" if power in _UNIT_HINTS else ""
@@ -41,8 +40,12 @@ def diagnose(name: str, ties: StationTies) -> list[str]:
     return warnings
 
 
-def _without(design: Array, values: Array) -> Array:
-    return values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+def _discount_ramps(places: Array, values: Array) -> Array:
+    """Remove the mean, and shrink the tilt by as much as an ordinary ramp could explain, as ramps are arbitrary."""
+    directions, spans, _ = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)
+    kept = 1 / np.hypot(1, spans * _TILT_OVER_NOISE)
+    centred = values - values.mean(axis=0)
+    return centred - (directions * (1 - kept)) @ (directions.T @ centred)
 
 
 def _related(first: Array, second: Array, freedom: int) -> bool:

@@ -63,7 +63,8 @@ class TrackRamps:
             groups.append(([(first, 1, cells.places[0]), (second, -1, cells.places[1])], cells.difference))
             white.append(cells.variance)
             pixel_variance = cells.variance * share * len(overlap.variance)
-            weight.append(overlap.pixels * share / (pixel_variance + self.noise[first].sill + self.noise[second].sill))
+            # Frames may share much of their noise or none, so an overlap's weight follows its own scatter.
+            weight.append(overlap.pixels * share / (pixel_variance * overlap.scatter_ratio()))
         self._data = np.concatenate([values for _, values in groups])
         self._white, self._weight = np.concatenate(white), np.concatenate(weight)
         self._guessed = np.zeros_like(self._data)

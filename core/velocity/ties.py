@@ -80,6 +80,12 @@ class Overlap:
     variance: Array
     pixels: float  # how many they share in all
 
+    def scatter_ratio(self) -> float:
+        """The variance of the differences about their best plane, over the mean of ``variance``."""
+        plane = np.column_stack([np.ones(len(self.difference)), self.places[0]])
+        left = self.difference - plane @ np.linalg.lstsq(plane, self.difference, rcond=None)[0]
+        return max(float(np.mean(left**2 / self.variance)), 0.01) if len(left) >= 30 else 1.0
+
     def cells(self) -> tuple[Overlap, Array]:
         """Means over a few hundred cells, which fit a plane as the pixels do, and each cell's share of the pixels."""
         span = np.ptp(self.places[0], axis=0) + 1e-9
