@@ -86,8 +86,8 @@ def mintpy(folder):
     start = time.perf_counter()
     ifgram_inversion.run_ifgram_inversion(cmd_line_parse(sys.argv[1:]))
     seconds = time.perf_counter() - start
-    with h5py.File("timeseries.h5") as file:
-        np.save("mintpy.npy", file["timeseries"][:])
+    with h5py.File("timeseries.h5") as series, h5py.File("numInvIfgram.h5") as used:
+        np.savez("mintpy.npz", metres=series["timeseries"][:], pairs=used["mask"][:])
     return seconds
 
 
@@ -95,10 +95,13 @@ def compare(folder):
     from qtectonics.core.io.rasters import open_raster
 
     series = open_raster(folder / "small_displacement.tif").read()[:, :PEER_HEIGHT]
-    connected = open_raster(folder / "small_quality.tif").band("gaps")[:PEER_HEIGHT] == 0
-    connected[0, 0] = False  # MintPy takes the zeros of its reference pixel for gaps
-    difference = np.abs(series - 1000 * np.load(folder / "mintpy.npy"))[:, connected]
-    print(f"  Largest difference at {connected.sum():,} connected pixels: {difference.max():.4f} mm")
+    gaps, pairs = open_raster(folder / "small_quality.tif").read(bands=["gaps", "pairs"])[:, :PEER_HEIGHT]
+    theirs = np.load(folder / "mintpy.npz")
+    difference = np.abs(series - 1000 * theirs["metres"]).max(axis=0)
+    same = pairs == theirs["pairs"]  # MintPy also takes a value that equals the reference pixel's for a gap
+    for label, pixels in (("the same pairs", same), ("fewer pairs in MintPy", ~same)):
+        chosen = difference[pixels & (gaps == 0)]
+        print(f"  {chosen.size:,} connected pixels with {label} differ by at most {chosen.max(initial=0):.4f} mm")
 
 
 def main():
