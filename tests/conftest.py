@@ -37,9 +37,9 @@ def importable(tmp_path_factory):
 @pytest.fixture(scope="session")
 def qgis_app(tmp_path_factory):
     """A real QGIS with a throwaway profile, Processing and the plugin's provider."""
-    import qgis_support
+    import headless
 
-    return qgis_support.start_qgis(tmp_path_factory.mktemp("profile"))
+    return headless.start_qgis(tmp_path_factory.mktemp("profile"))
 
 
 @pytest.fixture

@@ -1,11 +1,10 @@
-"""Starting real QGIS, running algorithms in it, and making, reading and drawing layers."""
+"""Running algorithms in real QGIS, and making, reading and drawing layers."""
 
-import os
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
+from headless import ROOT, qgis_environment
 from qgis.core import (
     QgsApplication,
     QgsFeature,
@@ -21,26 +20,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
-import qtectonics
 from qtectonics.algorithms.adapters.features import read_features
 from qtectonics.algorithms.adapters.fields import column_kind, make_field, to_qgis
-
-ROOT = Path(qtectonics.__file__).resolve().parent
-_alive = []
-
-
-def start_qgis(profile):
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(profile)
-    application = QgsApplication([], True)
-    application.initQgis()
-    sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))
-    from processing.core.Processing import Processing
-
-    Processing.initialize()
-    plugin = qtectonics.classFactory(None)
-    plugin.initProcessing()
-    _alive.extend([application, plugin])
-    return application
 
 
 class Feedback(QgsProcessingFeedback):
@@ -169,8 +150,7 @@ def run_in_application(script, folder, start_plugin=True, timeout=600, **environ
     settings = folder / "settings.ini"  # no news feed or update checks: the tests use no network
     settings.write_text("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n"
                         "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n")  # fmt: skip
-    variables = {**os.environ, "QT_QPA_PLATFORM": "xcb", "QGIS_PLUGINPATH": str(plugins), **environment}
-    variables["PATH"] = "/usr/bin:" + variables["PATH"]  # QGIS finds its Python's library through the first python3
+    variables = {**qgis_environment(), "QT_QPA_PLATFORM": "xcb", "QGIS_PLUGINPATH": str(plugins), **environment}
     variables.pop("QGIS_CUSTOM_CONFIG_PATH", None)
     command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "timeout", str(timeout), "qgis", "--nologo"]
     command += ["--noversioncheck", "--globalsettingsfile", str(settings), "--profiles-path", str(folder / "profile")]

@@ -15,17 +15,17 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
-    QgsLineSymbol,
-    QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
+    QgsProperty,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
     QgsRuleBasedRenderer,
+    QgsSimpleMarkerSymbolLayer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
-    QgsVectorFieldSymbolLayer,
+    QgsSymbolLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -156,24 +156,29 @@ def arrows(east: str, north: str, unit: str, colour: str = "#111111", reference:
     def apply(layer: Any) -> None:
         speed = np.hypot(field_values(layer, east), field_values(layer, north))
         long = reference or colour_limits(speed, False, 90)[1]
-        vector = QgsVectorFieldSymbolLayer()
-        vector.setXAttribute(east)
-        vector.setYAttribute(north)
-        vector.setScale(_ARROW_MM / long)
-        vector.setSubSymbol(_arrow_line(colour))
-        symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": "0.7", "outline_style": "no"})
-        symbol.appendSymbolLayer(vector)
-        renderer = QgsRuleBasedRenderer(symbol)  # unlike a single symbol, a rule has a legend label
-        renderer.rootRule().children()[0].setLabel(f"{_ARROW_MM} mm arrow = {long:g} {unit}")
-        layer.setRenderer(renderer)
+        symbol = _arrow(field_reference(layer, east), field_reference(layer, north), _ARROW_MM / long, colour)
+        root = QgsRuleBasedRenderer.Rule(None)  # unlike a single symbol, a rule has a legend label
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, "", f"{long:g} {unit} ({_ARROW_MM} mm long)"))
+        layer.setRenderer(QgsRuleBasedRenderer(root))
 
     return apply
 
 
-def _arrow_line(colour: str) -> QgsLineSymbol:
-    line = QgsLineSymbol.createSimple({"color": colour, "width": "0.25"})
-    tip = QgsMarkerLineSymbolLayer.create({"placement": "lastvertex", "placements": "LastVertex"})
-    head = {"name": "filled_arrowhead", "color": colour, "size": "2", "outline_style": "no"}
-    tip.setSubSymbol(QgsMarkerSymbol.createSimple(head))
-    line.appendSymbolLayer(tip)
-    return line
+def _arrow(east: str, north: str, mm_per_unit: float, colour: str) -> QgsMarkerSymbol:
+    """A shaft and a head, sized and turned by the data. In the legend, where there are none, it is the scale."""
+    length, angle = f"{mm_per_unit!r} * sqrt({east}^2 + {north}^2)", f"degrees(atan2({east}, {north}))"
+    shaft = {"name": "line", "outline_color": colour, "outline_width": "0.25", "size": str(_ARROW_MM), "angle": "90"}
+    head = {"name": "filled_arrowhead", "color": colour, "outline_style": "no", "size": "2.4", "angle": "0"}
+    parts = [QgsSimpleMarkerSymbolLayer.create(part) for part in (shaft, {**head, "offset": f"{_ARROW_MM / 2},0"})]
+    size, turn, offset = (getattr(QgsSymbolLayer.Property, f"Property{key}") for key in ("Size", "Angle", "Offset"))
+    settings = [
+        {size: length, turn: angle, offset: f"array(0, -{length} / 2)"},
+        {turn: f"{angle} - 90", offset: f"array({length}, 0)"},
+    ]
+    for part, properties in zip(parts, settings):
+        for key, expression in properties.items():
+            part.setDataDefinedProperty(key, QgsProperty.fromExpression(f"if({east} IS NULL, NULL, {expression})"))
+    symbol = QgsMarkerSymbol()  # the constructor that takes layers leaves Python owning them too, and crashes
+    symbol.changeSymbolLayer(0, parts[0])
+    symbol.appendSymbolLayer(parts[1])
+    return symbol

@@ -155,9 +155,7 @@ def _supported(grid: Grid, data: Sequence[Observations], reach_km: float) -> Arr
 def _system(layout: Layout, data: Sequence[Observations], near: Array, frames: int) -> JointSystem:
     active = ndimage.binary_dilation(near, np.ones((3, 3)), PAD)
     spread = sparse.identity(layout.nodes, format="csr")[:, active.ravel()]
-    bending = (
-        spread @ roughness(active.astype(float), layout.lattice.pixel_km()[1] ** -2, _TENSION_KM**-2) @ spread.T
-    )
+    bending = spread @ roughness(active.astype(float), layout.lattice.pixel_km()[1] ** -2, _TENSION_KM**-2) @ spread.T
     ramps = frames * layout.ramp_terms
     penalty = sparse.block_diag([bending] * 3 + [sparse.csr_matrix((ramps, ramps))])
     ramp_prior = np.tile([10 * _LOOSE_VELOCITY, _LOOSE_TILT, _LOOSE_TILT][: layout.ramp_terms], frames)

@@ -18,7 +18,7 @@ def diagnose(name: str, ties: StationTies) -> list[str]:
     count = len(ties.insar)
     if count < 3 or ties.interpolated:
         return []
-    gnss_noise = rms(np.sqrt(ties.known_variance + ties.guessed_variance))
+    gnss_noise = rms(np.hypot(ties.stations.sigma_east, np.sqrt(ties.guessed_variance)))
     insar, gnss = _discount_ramps(ties.places, np.column_stack([ties.insar, ties.gnss])).T
     related, ratio = _related(insar, gnss, count - 2), rms(insar) / max(rms(gnss), 1e-12)
     has_signal = rms(gnss) > 2 * gnss_noise

@@ -1,0 +1,51 @@
+"""The main model's results as files and as a group of layers, for the demo and for the menu's example."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
+
+MAIN_MODEL = "qtectonics:Frames to hazard"
+_LAYERS = {  # the model's output: file, name in the legend, and whether it is shown; from the top of the map down
+    "gnss:GNSS velocities": ("gnss.gpkg", "GNSS velocities", True),
+    "stitch:Station residuals": ("station_residuals.gpkg", "InSAR minus GNSS", False),
+    "strain:Principal strain axes": ("strain_axes.gpkg", "Principal strain axes", True),
+    "strain:Strain rate": ("strain_rate.tif", "Strain rate", True),
+    "moment:Moment rate": ("moment_rate.tif", "Moment rate", False),
+    "velocity:Velocity field": ("velocity.tif", "Velocity field", False),
+    "rates:Earthquake rates": ("earthquake_rates.gpkg", "Earthquake rates", False),
+}
+_OTHERS = {
+    "stitch:Tracks": "tracks",
+    "stitch:Stitching report": "1_stitching.html",
+    "velocity:Velocity report": "2_velocity.html",
+    "strain:Strain report": "3_strain_rate.html",
+    "moment:Moment report": "4_moment_rate.html",
+    "rates:Rates report": "5_earthquake_rates.html",
+}
+
+
+def result_files(folder: Path) -> dict[str, str]:
+    """The model's output parameters, for results in ``folder``."""
+    files = {**{output: file for output, (file, _, _) in _LAYERS.items()}, **_OTHERS}
+    return {output: str(folder / file) for output, file in files.items()}
+
+
+def add_layer(group: Any, path: Path, name: str, visible: bool = True) -> Any:
+    """Add a file, with its stored style, at the bottom of a group of the current project."""
+    layer = (QgsRasterLayer if path.suffix == ".tif" else QgsVectorLayer)(str(path), name)
+    QgsProject.instance().addMapLayer(layer, False)
+    node = group.addLayer(layer)
+    node.setItemVisibilityChecked(visible)
+    node.setExpanded(visible)
+    return layer
+
+
+def add_results(group: Any, folder: Path) -> Any:
+    """Add the results in ``folder`` to a group, and return the strain-rate layer."""
+    layers = {file: add_layer(group, folder / file, name, visible) for file, name, visible in _LAYERS.values()}
+    for track in sorted((folder / "tracks").glob("*.tif")):
+        add_layer(group, track, f"Track {track.stem}", False)
+    return layers["strain_rate.tif"]
