@@ -33,7 +33,7 @@ class CorrectInterferogram(Algorithm):
         dates_help = "The reference date first. By default from the file's name or tags."
         return [
             p.raster("INPUT", "Unwrapped interferogram"),
-            p.band("BAND", "Band", "INPUT", optional=True, advanced=True),
+            p.band("BAND", "Band", "INPUT", advanced=True),
             *options.convention_parameters(advanced=False),
             p.text("DATES", "Its two dates (YYYY-MM-DD), for GACOS", optional=True, help=dates_help),
             *options.correction_parameters(),

@@ -56,7 +56,6 @@ class TimeSeriesFromStack(Algorithm):
     keywords = "insar sbas nsbas stack velocity licsar hyp3 gamma roi_pac snap gacos dask"
 
     def declare(self) -> list[Any]:
-        cluster_help = "Such as tcp://host:8786. Its workers need the qtectonics package and must see the input files."
         return [
             *options.stack_parameters(),
             *_inversion_parameters(),
@@ -67,7 +66,7 @@ class TimeSeriesFromStack(Algorithm):
             p.text(
                 "TRACK", "Track", optional=True, advanced=True, help="Such as 087A. Frames of a track are stitched."
             ),
-            p.text("SCHEDULER", "Dask scheduler address", optional=True, advanced=True, help=cluster_help),
+            p.scheduler(),
             p.number("TILE_SIZE", "Memory per tile (MB)", 160, 0.01, advanced=True, help="Each thread holds one tile."),
             p.raster_output("OUTPUT", "Time series"),
             p.raster_output("VELOCITY", "Velocity"),

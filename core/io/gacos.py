@@ -15,6 +15,7 @@ from ..timeseries.dates import find_dates
 from ..timeseries.preparation import listing
 from .binary import BinaryRaster, read_keywords, roipac_grid
 from .decoding import FilePath
+from .folders import list_files
 from .rasters import open_raster
 
 _MAX_DELAY = 4.0  # m; the whole atmosphere delays by under 3
@@ -24,10 +25,10 @@ _NOT_ZENITH = ("sltd", "preview")  # LiCSAR's slant delays are in radians
 def read_gacos(folder: FilePath, dates: Sequence[date]) -> dict[date, Raster]:
     """The delay of each date, from a folder that is searched recursively."""
     files: dict[date, Path] = {}
-    for path in sorted(Path(folder).rglob("*"), key=lambda path: ("ztd" not in path.name, str(path))):
+    for path in sorted(list_files(Path(folder)), key=lambda path: ("ztd" not in path.name, str(path))):
         named = find_dates(path.name)
         is_delay = path.suffix.lower() in (".ztd", ".tif", ".tiff") and not any(w in path.name for w in _NOT_ZENITH)
-        if is_delay and len(named) == 1 and not path.name.startswith("."):
+        if is_delay and len(named) == 1:
             files.setdefault(named[0], path)
     missing = [f"{day:%Y%m%d}" for day in dates if day not in files]
     require(

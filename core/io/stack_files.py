@@ -2,42 +2,24 @@
 
 from __future__ import annotations
 
-import os
 import re
 from datetime import date
 from pathlib import Path
 
-from ..errors import require
 from ..timeseries.dates import find_dates
 
-MAX_FILES = 2_000_000
 GDAL_SUFFIXES = (".tif", ".tiff", ".img")
 _FLAT_SUFFIXES = (".unw", ".cc", ".cor", ".coh")
 _ROLES = {
-    "phase": re.compile(r"unw\w*"),
-    "coherence": re.compile(r"cc|cor|corr|coh|coherence"),
-    "other": re.compile(r"conncomp|wrapped|mask|amp|dem|browse|ztd|rgb|bovldiff|sbovldiff"),
+    "phase": re.compile(r"\w*unw\w*"),
+    "coherence": re.compile(r"\d*(cc|cor|corr|coh|coherence)"),
+    "other": re.compile(r"conncomp|wrapped|mask|amp|dem|browse|ztd|rgb"),
 }
 _WRAPPED = {"diff", "pha", "int", "i", "q", "intensity", "lv", "inc", "vert"}  # and the like, unless marked as unw
 
 
-def list_files(folder: Path) -> list[Path]:
-    """All files under ``folder`` that are not hidden, through links too."""
-    files: list[Path] = []
-    seen = set()
-    for parent, folders, names in os.walk(folder, followlinks=True):
-        if (real := os.path.realpath(parent)) in seen:
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files += [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
-        require(len(files) <= MAX_FILES, f"{folder} holds over {MAX_FILES:,} files. Choose the folder of one stack.")
-    return files
-
-
 def _words(path: Path) -> list[str]:
-    return re.findall(r"[a-z]+", path.name.lower())
+    return re.findall(r"[a-z\d]+", path.name.lower())
 
 
 def is_raster(path: Path) -> bool:

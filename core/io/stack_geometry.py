@@ -10,7 +10,7 @@ from ..progress import SILENT, Progress
 from ..table import parse_number
 from ..velocity.frames import FRAME_ID, Geometry
 from .decoding import FilePath, read_lines
-from .stack_files import list_files
+from .folders import list_files
 from .stack_headers import IMAGE_PAR, SideFiles
 
 # Each convention's files, with {} for the part

@@ -27,6 +27,7 @@ from ..timeseries.network import Pair, pair_name
 from ..timeseries.preparation import listing
 from ..timeseries.stack import SENTINEL1_WAVELENGTH, Stack
 from .decoding import FilePath
+from .folders import list_files
 from .interferogram import (
     Convention,
     as_interferogram,
@@ -35,7 +36,7 @@ from .interferogram import (
     tagged_dates,
     tagged_wavelength,
 )
-from .stack_files import GDAL_SUFFIXES, is_raster, list_files, named_dates, role
+from .stack_files import GDAL_SUFFIXES, is_raster, named_dates, role
 from .stack_headers import SideFiles, rsc_of
 
 MAX_PAIRS = 50_000

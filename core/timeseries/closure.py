@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
+from ..progress import SILENT, Progress
 from .elimination import Solver
 from .inversion import chunks, root_mean_square, solve_pixels
 from .network import Network
 
 _LEVELLING_PIXELS = 2000
 _LEVELLING_ROUNDS = 5
+_DROPPING_ROUNDS = 6
 _MAX_DROPPED = 0.25  # beyond this share the stack is noisy, and dropping more would only hide that
 
 
@@ -63,13 +65,13 @@ def row_medians(values: Array) -> Array:
     return np.array([np.median(row[np.isfinite(row)]) if np.isfinite(row).any() else 0.0 for row in values])
 
 
-def check_closure(network: Network, values: Array, mm_per_radian: float) -> Closure:
+def check_closure(network: Network, values: Array, mm_per_radian: float, progress: Progress = SILENT) -> Closure:
     """Invert values (mm) shaped (pair, pixel), each pair having an unknown constant."""
     solver = Solver(network)
     levels = _levels(solver, values, mm_per_radian)
     misclosure = np.empty(values.shape, dtype=np.float32)
     counts = np.zeros((2, len(network.loops)))
-    for chunk in chunks(solver, values.shape[1]):
+    for chunk in progress.each(chunks(solver, values.shape[1])):
         levelled = values[:, chunk] - levels[:, None]
         misclosure[:, chunk] = solve_pixels(solver, levelled, mm_per_radian, "always")[1]
         closures = np.abs(network.closures(levelled))
@@ -88,18 +90,40 @@ def _levels(solver: Solver, values: Array, mm_per_radian: float) -> Array:
     return levels
 
 
-def pairs_to_drop(network: Network, used: Array, rms: Array, limit: float) -> Array:
-    """Of the ``used`` pairs, those whose ``rms`` exceeds ``limit``, worst first, as far as the network can spare them.
+def find_bad_pairs(
+    closure: Closure, values: Array, used: Array, limit: float, mm_per_radian: float, progress: Progress = SILENT
+) -> tuple[Closure, Array]:
+    """Which ``used`` pairs to drop for an RMS misclosure above ``limit``, and the closure that is left without them.
+
+    A very bad pair raises the misclosure of its neighbours, so the worst go first and the rest are judged again.
+    """
+    network, bad = closure.network, np.zeros_like(used)
+    for _, part in progress.parts(range(_DROPPING_ROUNDS)):
+        allowance = int(_MAX_DROPPED * used.sum()) - bad.sum()
+        worst = _worst_spare_pairs(network, used & ~bad, closure.pair_rms, limit)[:allowance]
+        if not worst:
+            break
+        bad[worst] = True
+        rest = check_closure(network, np.where(bad[:, None], np.nan, values), mm_per_radian, part)
+        misclosure = np.where(bad[:, None], closure.misclosure, rest.misclosure)
+        closure = replace(closure, levels=rest.levels, misclosure=misclosure)
+    return closure, bad
+
+
+def _worst_spare_pairs(network: Network, used: Array, rms: Array, limit: float) -> list[int]:
+    """The pairs above ``limit`` and half the worst, as far as the network can spare them.
 
     A pair stays if the network would break without it, or if one of its dates would be left with a single pair: with
     so few, the misclosure does not tell which of them is wrong.
     """
-    kept = used.copy()
-    group_count = network.groups(kept).max()
+    kept, group_count = used.copy(), network.groups(used).max()
+    worst: list[int] = []
     for pair in sorted(np.flatnonzero(used & (rms > limit)), key=lambda pair: -rms[pair]):
-        if used.sum() - kept.sum() >= _MAX_DROPPED * used.sum():
+        if worst and rms[pair] < rms[worst[0]] / 2:
             break
         kept[pair] = False
         links = network.sum_by_date(kept)[[network.first[pair], network.second[pair]]]
         kept[pair] = links.min() < 2 or network.groups(kept).max() > group_count
-    return used & ~kept
+        if not kept[pair]:
+            worst.append(pair)
+    return worst

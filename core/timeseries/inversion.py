@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,10 +40,10 @@ class Inversion:
     max_misclosure: float = 0.0
 
 
-def chunks(solver: Solver, pixels: int) -> Iterator[slice]:
+def chunks(solver: Solver, pixels: int) -> list[slice]:
     """Runs of pixels that are long enough to vectorise and short enough to stay in the processor's cache."""
     size = max(_CHUNK_VALUES // solver.link_count, 256)
-    return (slice(start, start + size) for start in range(0, pixels, size))
+    return [slice(start, start + size) for start in range(0, pixels, size)]
 
 
 def solve_pixels(

@@ -12,7 +12,7 @@ from ..arrays import Array, rms
 from ..errors import require
 from ..polygons import Area
 from ..progress import SILENT, Progress
-from .closure import Closure, check_closure, pairs_to_drop
+from .closure import Closure, check_closure, find_bad_pairs
 from .corrections import Agreement, Delays, Ramp
 from .inversion import SUSPECT_RADIANS
 from .network import Network, pair_name
@@ -72,8 +72,9 @@ def prepare(
     drawn = preparation.reference and Region.of(preparation.reference, stack.grid, "The reference area")
     sample = take_sample(stack, {} if store is None else store, progress.part(0, 0.8), executor)
     sample, agreements = apply_corrections(sample, preparation.delays, preparation.ramp, progress)
-    closure = check_closure(network, sample.values.reshape(len(network), -1), stack.mm_per_radian)
-    bad = pairs_to_drop(network, ~short, closure.pair_rms, preparation.max_misclosure or np.inf)
+    values, limit = sample.values.reshape(len(network), -1), preparation.max_misclosure or np.inf
+    closure = check_closure(network, values, stack.mm_per_radian, progress.part(0.8, 0.85))
+    closure, bad = find_bad_pairs(closure, values, ~short, limit, stack.mm_per_radian, progress.part(0.85, 0.9))
     region = drawn or choose_reference(sample, closure.misclosure, ~(short | bad))
     offsets = _offsets(sample.stack, ~(short | bad), region, progress.part(0.9, 1))
     status = np.select([short, bad, np.isnan(offsets)], [SHORT, BAD, UNREFERENCED], USED)

@@ -48,9 +48,19 @@ def take_sample(stack: Stack, store: Store, progress: Progress = SILENT, executo
         store["sample"] = np.stack(list(pairs), axis=1)
     values, coherence = np.array(store["sample"])
     require(np.isfinite(values).any(), "The interferograms hold no values, only no data and zeros.")
+    _refuse_wrapped(stack, values)
     values[coherence < stack.min_coherence] = np.nan
     require(np.isfinite(values).any(), f"No pixel has a coherence of {stack.min_coherence:g}. Lower the minimum.")
     return Sample(stack, grid, values, coherence)
+
+
+def _refuse_wrapped(stack: Stack, values: Array) -> None:
+    """Wrapped phase fills exactly one cycle: it reaches -pi and pi, but never passes them."""
+    half_cycle = np.pi * stack.mm_per_radian
+    highest, lowest = (extreme.reduce(values, axis=(1, 2)) / half_cycle for extreme in (np.fmax, np.fmin))
+    wrapped = (np.abs(highest - 0.995) < 0.0051) & (np.abs(lowest + 0.995) < 0.0051)
+    name = stack.interferograms[int(wrapped.argmax())].phase.name
+    require(wrapped.mean() <= 0.5, f"{name} runs from -π to π, so it is wrapped. Unwrap the interferograms first.")
 
 
 def _sample_pair(grid: Grid, interferogram: Interferogram) -> Array:

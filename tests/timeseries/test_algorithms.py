@@ -1,11 +1,25 @@
 import os
 import socket
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 from qgis_support import Feedback, memory_layer, table_of
-from stack_support import COLUMNS, ROWS, VELOCITY, phase, steady_pairs, write_licsar, write_tif
+from stack_support import (
+    COLUMNS,
+    GRID,
+    ROWS,
+    VELOCITY,
+    dates_every,
+    differences,
+    phase,
+    short_pairs,
+    steady_pairs,
+    write_licsar,
+    write_tif,
+    years,
+)
 
 from qtectonics.core import cluster
 from qtectonics.core.arrays import robust_std
@@ -56,6 +70,39 @@ def test_the_example_becomes_a_frame(run, synthetic, tmp_path):
     assert [results[key] for key in ("PAIR_COUNT", "DATE_COUNT", "GAP_COUNT")] == [86, 31, 0]
     assert (tmp_path / "report.html").read_text().count("<img") == 7
     assert not list(tmp_path.glob("*.tiles"))
+
+
+def test_stitching_takes_the_frame_as_it_is(run, synthetic):
+    velocity = run("timeseries", INPUT=synthetic["stack"], GACOS=synthetic["gacos"], SEASONAL=1)["VELOCITY"]
+    rows, columns = np.mgrid[5:50:10, 5:95:15].reshape(2, -1)
+    up = (example.true_velocity() + 8)[rows, columns] / open_raster(velocity).band("up")[rows, columns]
+    zero, sigma = np.zeros(len(up)), np.full(len(up), 0.3)
+    fields = {"site": [f"S{n}" for n in range(len(up))], "ve": zero, "vn": zero, "vu": up, "corr": zero}
+    gnss = memory_layer(
+        "Point", list(zip(*example.GRID.to_lonlat(rows, columns))), **fields, se=sigma, sn=sigma, su=sigma
+    )
+    results = run("stitchframes", FRAMES=[velocity], GNSS=gnss)
+    track = open_raster(results["TRACKS"][0])
+    assert track.metadata["track"] == "055A" and results["GNSS_RMS"] < 1
+    assert np.nanmedian(track.band("los") - example.true_velocity()) == pytest.approx(8, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_defaults_on_untidy_stacks(run, tmp_path, seed):
+    """Irregular dates and networks, holes, an empty pair, a pair of noise, and for one seed no CRS."""
+    rng = np.random.default_rng(seed)
+    dates = sorted(rng.choice(dates_every(12, 120), 16, replace=False))
+    pairs = [pair for pair in short_pairs(dates, 5) if rng.random() < 0.85]
+    values = differences(dates, years(dates)[:, None, None] * VELOCITY, pairs)
+    for array in values.values():
+        array += rng.normal(0, 0.7, array.shape)
+        array[(rng.random(array.shape) < 0.1 * seed) | (ROWS + COLUMNS < 5)] = 0
+    values[pairs[7]] *= 0
+    values[pairs[30]] += rng.normal(0, 40, ROWS.shape)
+    write_licsar(tmp_path, values, replace(GRID, crs="") if seed == 1 else GRID)
+    results = run("timeseries", INPUT=tmp_path, REPORT=tmp_path / "report.html" if seed == 1 else None)
+    error = (open_raster(results["VELOCITY"]).band() - VELOCITY)[ROWS + COLUMNS >= 5]
+    assert results["PAIR_COUNT"] == len(pairs) - 2 and np.std(error) < 0.6
 
 
 def test_check_stack(run, synthetic, tmp_path):

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from stack_support import GRID, VELOCITY, phase, solve, steady_pairs, write_licsar, write_tif
+from stack_support import CYCLE, GRID, VELOCITY, phase, solve, steady_pairs, write_licsar, write_tif
 
 from qtectonics.core.errors import InputError
 from qtectonics.core.grid import Grid, Window
@@ -173,6 +173,12 @@ def test_faults_name_their_file_before_the_inversion(tmp_path, spoil, message):
     with pytest.raises(InputError, match=message) as caught:
         prepare(read_stack(tmp_path), Preparation())
     assert file.name in str(caught.value)
+
+
+def test_wrapped_phase_is_refused(tmp_path):
+    write_licsar(tmp_path, {pair: (37.1 * values + CYCLE / 2) % CYCLE - CYCLE / 2 for pair, values in VALUES.items()})
+    with pytest.raises(InputError, match="is wrapped"):
+        prepare(read_stack(tmp_path), Preparation())
 
 
 def test_folders_without_usable_files(tmp_path):
