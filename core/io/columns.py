@@ -1,0 +1,62 @@
+"""Finding the columns of a table of displacements, by their names or their order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import require
+from ..geodesy import wrap_longitude
+from ..table import Table, name_key, plain
+
+METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+POSITION_NAMES = {
+    "lon": ["lon", "longitude", "long", "lng", "经度", "x"],
+    "lat": ["lat", "latitude", "纬度", "y"],
+}
+_UNIT_SUFFIX = re.compile(r"[\s_(\[]+(mm|cm|m|deg|degrees?)[)\]]?$", re.I)
+_SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]$", re.I)
+
+
+def by_name(table: Table, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """The column for each role that one of its ``spellings`` names, whatever its case and unit."""
+    bare = {name: _UNIT_SUFFIX.sub("", _SIGMA_SUFFIX.sub("sig", plain(name))) for name in table.names}
+    keys = {name_key(bare[name]): name for name in reversed(table.names)}
+    columns: dict[str, str] = {}
+    for role, names in spellings.items():
+        found = [keys[key] for key in names if key in keys and keys[key] not in columns.values()]
+        if found:
+            columns[role] = found[0]
+    return columns
+
+
+def by_position(table: Table, roles: str) -> dict[str, str]:
+    """The column for each of the space-separated ``roles``, in order; "-" is one that is not used."""
+    require(
+        len(table.names) >= len(roles.split()),
+        f"{table.source} has {len(table.names)} columns, too few for the layout '{roles}'.",
+    )
+    return {role: name for role, name in zip(roles.split(), table.names) if role != "-"}
+
+
+def stated_unit(table: Table, names: Sequence[str]) -> str:
+    """The unit of length that these columns' names give, or ""."""
+    units = {match.group(1).lower() for match in (_UNIT_SUFFIX.search(plain(name)) for name in names) if match}
+    require(len(units) < 2, f"{table.source} mixes units ({', '.join(sorted(units))}). Convert it to one.")
+    return next(iter(units & set(METRES_PER_UNIT)), "")
+
+
+def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
+    """Longitudes from -180 to 180, and latitudes."""
+    lon, lat = (table.numbers(columns[role], required=True) for role in ("lon", "lat"))
+    outside = (np.abs(lat) > 90) | (np.abs(lon) > 360)
+    row = int(outside.argmax())
+    require(
+        not outside.any(),
+        f"{table.source}, {table.label(row)}: longitude {lon[row]:g}, latitude {lat[row]:g} is not a place on Earth. "
+        "Check the order of the columns, and that they are in degrees.",
+    )
+    return wrap_longitude(lon), lat

@@ -1,0 +1,39 @@
+"""Relax's tables of fault patches (.flt)."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import require
+from ..geodesy import LocalPlane
+from ..progress import SILENT, Progress
+from ..slip.patches import Patches, Rectangles, checked, wrap_rake
+from .decoding import FilePath
+from .text import read_table
+
+
+def read_relax(path: FilePath, origin: LocalPlane, progress: Progress = SILENT) -> Patches:
+    """Rows of number, slip (m), north, east, depth, length, width (km), strike, dip and rake.
+
+    The position is that of the top corner where the strike starts. Patches with one strike and dip are a segment.
+    """
+    table = read_table(path, progress)
+    require(
+        len(table.names) == 10,
+        f"{table.source} has {len(table.names)} columns. A Relax table has 10: number, slip, north, east, depth, "
+        "length, width, strike, dip, rake.",
+    )
+    _, slip, north, east, depth, length, width, strike, dip, rake = (
+        table.numbers(n, required=True) for n in table.names
+    )
+    numbers = {angles: index + 1 for index, angles in enumerate(dict.fromkeys(zip(strike, dip)))}
+    segment = np.array([numbers[angles] for angles in zip(strike, dip)])
+    at_corner = Rectangles(segment, east, north, depth, length, width, strike, dip)
+    east, north, _ = at_corner.position(1, 0).T
+    overturned = dip > 90  # the same plane, seen from its other side
+    angles = {"strike": strike + 180 * overturned, "dip": np.where(overturned, 180 - dip, dip)}
+    rake = wrap_rake(np.where(overturned, -rake, rake) + 180 * (slip < 0))
+    patches = Patches.from_plane(replace(at_corner, east=east, north=north, **angles), origin, rake, np.abs(slip))
+    return checked(patches, lambda row: f"{table.source}, {table.label(row)}")

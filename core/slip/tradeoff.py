@@ -1,0 +1,55 @@
+"""The curve of misfit against roughness, and the smoothing that it suggests."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..progress import SILENT, Progress
+from .problem import SlipProblem, Solution
+
+FLAT_SLOPE = 0.1
+_STEP = 10**0.4
+_LEAST_SMOOTHING = 1e-3
+_TAIL = 3  # flat points that end a curve
+
+
+def trade_off(problem: SlipProblem, progress: Progress = SILENT) -> list[Solution]:
+    """Solutions from far too smooth to far too rough. Finer patches need more smoothing, so it starts higher."""
+    steps = np.arange(np.ceil(np.log(3 * len(problem.design.patches) + 30) / np.log(_STEP)), -99, -1)
+    curve: list[Solution] = []
+    for smoothing in progress.each([value for value in _STEP**steps if value >= _LEAST_SMOOTHING]):
+        curve.append(problem.solve(float(smoothing), start=curve[-1] if curve else None))
+        slopes = _slopes(curve)
+        if max(slopes) > 2 * FLAT_SLOPE and max(slopes[-_TAIL:]) < FLAT_SLOPE:
+            break
+    return curve
+
+
+def _slopes(curve: Sequence[Solution]) -> list[float]:
+    """Minus the slope of log misfit against log roughness, which at each optimum is the penalty over the misfit."""
+    return [max(solution.penalty, 1e-300) / max(solution.misfit, 1e-300) for solution in curve]
+
+
+def knee(curve: Sequence[Solution], freedom: int) -> float:
+    """The smoothing where the curve has flattened: from there, 10% more roughness buys under 1% less misfit.
+
+    Few or exact data can be fitted ever better, so their curve stays steep. Then it is the smoothest model that
+    fits well within the errors of the ``freedom`` data.
+    """
+    smoothing, slopes = np.log([solution.smoothing for solution in curve]), np.log(_slopes(curve))
+    misfit, flat = np.array([solution.misfit for solution in curve]), np.log(FLAT_SLOPE)
+    if slopes.max() <= flat:  # a weak signal, or one that the smoothest model already fits
+        return curve[int(np.argmax(misfit <= (1 + FLAT_SLOPE / 2) * misfit.min()))].smoothing
+    flattens = np.flatnonzero((slopes[:-1] > flat) & (slopes[1:] <= flat) & (misfit[1:] <= 2 * misfit.min()))
+    if flattens.size:
+        pair = [flattens[0] + 1, flattens[0]]
+        return float(np.exp(np.interp(flat, slopes[pair], smoothing[pair])))
+    return curve[int(np.argmax(misfit <= max(freedom / 4, 1.05 * misfit.min())))].smoothing
+
+
+def solve_on(problem: SlipProblem, curve: Sequence[Solution], smoothing: float | None = None) -> Solution:
+    """The solution for the given smoothing, or else for the curve's ``knee``."""
+    chosen = knee(curve, problem.design.freedom) if smoothing is None else smoothing
+    return problem.solve(chosen, start=min(curve, key=lambda solution: abs(np.log(solution.smoothing / chosen))))

@@ -1,0 +1,193 @@
+"""Weighting a data set by its noise, removing its ramp, and drawing more of that noise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg
+from scipy.optimize import brentq
+from scipy.spatial import cKDTree
+
+from ..arrays import Array, rms
+from ..covariance import Covariance, fit_covariance, semivariogram
+from ..errors import InputError, require
+from ..geodesy import LocalPlane
+from .observations import DataSet
+from .sites import Sites
+
+MODEL_ERROR = 0.02  # of each displacement: no elastic model of planes fits better, however good the data are
+NOMINAL_SIGMA = 0.01  # m, until the residuals show the real one
+MAX_CORRELATED = 15_000
+_LEAST_SIGMA = 0.3  # of the set's median: the scatter in a small cell can be zero by chance
+_LEAST_WHITE = 0.1  # of each sigma is uncorrelated, so that two close samples cannot outweigh all the rest
+_FINEST_M = 0.001
+_DRAWN_POINTS = 2500
+_FEWEST_FOR_VARIOGRAM = 100
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How a model fits one data set. ``modelled`` is from the fault alone, and ``trend`` the ramp or constants."""
+
+    dataset: DataSet
+    modelled: Array
+    trend: Array
+
+    @property
+    def observed(self) -> Array:
+        """The data without their trend."""
+        return self.dataset.values - self.trend
+
+    @property
+    def residual(self) -> Array:
+        return self.observed - self.modelled
+
+
+def variance_reduction(fits: Sequence[Fit]) -> float:
+    """Percent of the detrended data's sum of squares that the model explains, unweighted."""
+    total = sum(np.sum(fit.observed**2) for fit in fits)
+    return float(100 * (1 - sum(np.sum(fit.residual**2) for fit in fits) / total)) if total > 0 else float("nan")
+
+
+class Weighting:
+    """Turns one data set's rows into rows with unit, independent errors and no ramp."""
+
+    def __init__(self, dataset: DataSet, plane: LocalPlane, model_error: float = MODEL_ERROR) -> None:
+        self.dataset, self.factor = dataset, float(np.sqrt(dataset.weight))
+        height = 0.0 if dataset.height_km is None else dataset.height_km
+        self.sites = Sites.on_plane(plane, dataset.lon, dataset.lat, dataset.look, height)
+        self._ramps = _ramp_columns(dataset, self.sites.positions)
+        self._set_noise(_noise_root(dataset, self.sites.positions, model_error))
+
+    def _set_noise(self, root: Array) -> None:
+        self._root, self._basis, self._coefficients = root, self._ramps, np.zeros((0, 0))
+        if self._ramps.size:
+            left, sizes, right = linalg.svd(self._whiten(self._ramps), full_matrices=False, lapack_driver="gesvd")
+            rank = sizes > 1e-10 * sizes[0]  # points in a line cannot fix a plane
+            self._basis, self._coefficients = left[:, rank], right[rank].T / sizes[rank]
+
+    @property
+    def freedom(self) -> int:
+        """The number of data, less the terms of their ramp."""
+        return len(self.dataset) - self._basis.shape[1]
+
+    @property
+    def is_correlated(self) -> bool:
+        return self._root.ndim == 2
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether the data set says anything of its noise."""
+        return any(part is not None for part in (self.dataset.sigma, self.dataset.noise, self.dataset.covariance))
+
+    def _whiten(self, rows: Array) -> Array:
+        if not self.is_correlated:
+            return (rows.T / self._root).T
+        return linalg.solve_triangular(self._root, rows, lower=True, check_finite=False)
+
+    def apply(self, rows: Array) -> Array:
+        """Values or columns of them, weighted, and without the part that a ramp could explain."""
+        white = self._whiten(rows)
+        white -= self._basis @ (self._basis.T @ white)
+        white *= self.factor
+        return white
+
+    def fit(self, modelled: Array, values: Array | None = None) -> Fit:
+        """The best trend between a model and the data, or other ``values`` at the same points."""
+        dataset = self.dataset if values is None else replace(self.dataset, values=values)
+        trend = self._ramps @ (self._coefficients @ (self._basis.T @ self._whiten(dataset.values - modelled)))
+        return Fit(dataset, modelled, trend)
+
+    def scatter(self, residual: Array) -> float:
+        """The size of a fit's residuals in units of their errors."""
+        return float(np.linalg.norm(self._whiten(residual)) / np.sqrt(max(self.freedom, 1)))
+
+    def widened(self, residual: Array, least_sigma: float) -> Weighting:
+        """The weighting whose errors are as large as a fit's residuals. Stated errors are never narrowed.
+
+        What the model cannot fit is no smaller at a precise point, so independent errors are widened by adding the
+        same variance to each. A covariance is scaled. Unstated errors become at least ``least_sigma``.
+        """
+        widened, scatter = copy(self), self.scatter(residual)
+        if not self.has_errors:
+            widened._set_noise(np.full(len(residual), max(scatter * self._root[0], least_sigma)))
+        elif self.is_correlated:
+            widened.factor = self.factor / max(scatter, 1)
+        elif scatter > 1:
+            freedom, squares = max(self.freedom, 1), residual**2
+            extra = brentq(lambda more: np.sum(squares / (self._root**2 + more)) - freedom, 0, squares.sum() / freedom)
+            widened._set_noise(np.sqrt(self._root**2 + extra))
+        return widened
+
+    def draws(self, residual: Array, count: int, rng: np.random.Generator) -> Array:
+        """Noise shaped (point, draw): as stated, and scaled up if the ``residual`` is larger.
+
+        Where nothing is stated about the correlation of InSAR noise, it is estimated from the residual.
+        """
+        shape, scale = (len(residual), count), max(self.scatter(residual), 1 if self.has_errors else 0)
+        if self.is_correlated:
+            return scale * (self._root @ rng.standard_normal(shape))
+        if self.dataset.is_gnss or len(residual) < _FEWEST_FOR_VARIOGRAM:
+            return scale * self._root[:, None] * rng.standard_normal(shape)
+        return scale * self._root[:, None] * _draws_like(residual / self._root, self.sites.positions, count, rng)
+
+
+def balanced(weightings: Sequence[Weighting], fits: Sequence[Fit]) -> list[Weighting]:
+    """Each set's errors widened to its residuals, so that one with optimistic errors does not drown the others.
+
+    A small set can be fitted exactly without being exact, so unstated errors stay near the typical residual.
+    """
+    least = max(_FINEST_M, 0.3 * rms(np.concatenate([fit.residual for fit in fits])))
+    return [weighting.widened(fit.residual, least) for weighting, fit in zip(weightings, fits)]
+
+
+def _noise_root(dataset: DataSet, positions: Array, model_error: float) -> Array:
+    """The sigmas of independent errors, or the lower Cholesky factor of the covariance of correlated ones."""
+    sigma = dataset.sigma if dataset.covariance is None else np.sqrt(np.diag(dataset.covariance))
+    if sigma is None and dataset.noise is None:
+        return np.full(len(dataset), NOMINAL_SIGMA)
+    sigma = np.zeros(len(dataset)) if sigma is None else np.maximum(sigma, _LEAST_SIGMA * np.median(sigma))
+    imperfection = (model_error * dataset.signal) ** 2
+    if dataset.covariance is not None:
+        matrix, white = np.array(dataset.covariance, dtype=float), 1e-6 * sigma**2
+    elif dataset.noise:
+        require(
+            len(dataset) <= MAX_CORRELATED,
+            f"The data set '{dataset.name}' has {len(dataset):,} samples, and its covariance would not fit in memory. "
+            f"Sample it with {MAX_CORRELATED:,} or fewer.",
+        )
+        matrix = dataset.noise.between(positions, positions)
+        white = np.maximum(sigma**2 - dataset.noise.sill, _LEAST_WHITE**2 * dataset.noise.sill)
+    else:
+        return np.sqrt(sigma**2 + imperfection)
+    matrix[np.diag_indices_from(matrix)] += white + imperfection
+    try:
+        return linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+    except linalg.LinAlgError as error:
+        raise InputError(f"The covariance of '{dataset.name}' is not positive definite. Check its file.") from error
+
+
+def _ramp_columns(dataset: DataSet, positions: Array) -> Array:
+    if dataset.island is not None:
+        constants = dataset.island[:, None] == np.unique(dataset.island)
+    else:
+        constants = np.ones((len(dataset), int(dataset.ramp != "none")))
+    slopes = (positions - positions.mean(axis=0)) / max(np.ptp(positions), 1e-9)
+    return np.hstack([constants, slopes[:, : 2 * (dataset.ramp == "plane")]])
+
+
+def _draws_like(values: Array, positions: Array, count: int, rng: np.random.Generator) -> Array:
+    """Noise of unit variance with the spatial correlation of ``values``, shaped (point, draw)."""
+    model = Covariance(0, 1, 1)
+    if rms(values) > 0 and np.ptp(positions, axis=0).all():
+        with suppress(InputError):  # too few pairs for a variogram: the noise stays uncorrelated
+            model = fit_covariance(*semivariogram(positions, values))
+    nodes = positions[rng.permutation(len(values))[:_DRAWN_POINTS]]
+    root = linalg.cholesky(Covariance(1, model.length_km, 1e-6).matrix(nodes), lower=True)
+    correlated = (root @ rng.standard_normal((len(nodes), count)))[cKDTree(nodes).query(positions)[1]]
+    share = model.sill / model.sigma**2 if model.sigma else 0
+    return np.sqrt(share) * correlated + np.sqrt(max(1 - share, 0)) * rng.standard_normal(correlated.shape)
