@@ -75,7 +75,7 @@ def read_gnss_displacements(
     site = np.array([name or f"site{row + 1}" for row, name in enumerate(names)])
     corr = np.nan_to_num(_numbers(table, columns, "corr"))
     require(np.all(np.abs(corr) <= 1), f"{table.source}: its correlations exceed 1. Check the format.")
-    return Stations(site, *positions(table, columns), *values.values(), corr)
+    return Stations(*[site, *positions(table, columns), *values.values(), corr])
 
 
 def _numbers(table: Table, columns: Mapping[str, str], role: str) -> Array:

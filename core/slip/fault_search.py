@@ -178,7 +178,8 @@ def _trials(misfit: UniformMisfit, bounds: Array, rng: np.random.Generator) -> A
     centre = pairs[0] + rng.uniform(0, 0.5, (_TRIALS, 1)) * (pairs[1] - pairs[0])
     centre += rng.normal(0, 0.3, (_TRIALS, 2)) * width[:, None]
     dip = rng.uniform(max(bounds[0, DIP], min(8, bounds[1, DIP])), min(bounds[1, DIP], 90), _TRIALS)
-    strike = rng.uniform(*(bounds[:, STRIKE] if np.isfinite(bounds[0, STRIKE]) else (0, 360)), _TRIALS)
+    first, last = bounds[:, STRIKE] if np.isfinite(bounds[0, STRIKE]) else np.array([0, 360])
+    strike = rng.uniform(first, last, _TRIALS)
     top = width * (0.03 + 1.2 * rng.random(_TRIALS) ** 3)
     return np.clip(np.column_stack([centre, top, np.log(length), np.log(width), strike, dip]), *bounds)
 

@@ -121,7 +121,7 @@ def _redrawn(
     problem: SlipProblem, solution: Solution, fits: Sequence[Fit], draws: int, seed: int, progress: Progress
 ) -> list[Solution]:
     rng = np.random.default_rng(seed)
-    weightings, measured = problem.design.weightings, np.sum(~problem.offsets.is_bound) if problem.offsets else 0
+    weightings, measured = problem.design.weightings, int(np.sum(~problem.offsets.is_bound)) if problem.offsets else 0
     noisy = [f.dataset.values[:, None] + w.draws(f.residual, draws, rng) for w, f in zip(weightings, fits)]
     return [
         problem.solve(

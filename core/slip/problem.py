@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -88,7 +89,7 @@ class Design:
         return response.reshape(len(weighting.sites), -1)
 
     def _normal(self) -> Array:
-        return sum(rows.T @ rows for rows in self._weighted)
+        return reduce(np.add, (rows.T @ rows for rows in self._weighted))
 
     @property
     def freedom(self) -> int:
@@ -124,7 +125,7 @@ class Design:
         return [weighting.apply(np.asarray(own, dtype=float)) for weighting, own in zip(self.weightings, values)]
 
     def right_side(self, weighted: Sequence[Array]) -> Array:
-        return sum(own @ rows for rows, own in zip(self._weighted, weighted))
+        return reduce(np.add, (own @ rows for rows, own in zip(self._weighted, weighted)))
 
     def misfit(self, slip: Array, weighted: Sequence[Array]) -> float:
         return float(sum(np.sum((own - rows @ slip.ravel()) ** 2) for rows, own in zip(self._weighted, weighted)))
