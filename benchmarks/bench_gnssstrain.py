@@ -1,4 +1,4 @@
-"""Strain from 3,000 GNSS stations onto 100,000 cells, against GMT's gpsgridder on the same stations and grid.
+"""Strain from 3,000 GNSS stations onto 100,000 cells, against GMT's gpsgridder on the same stations and area.
 
 Ours runs from the text file to a GeoTIFF of all bands with their errors; gpsgridder makes the two velocity grids.
 """
@@ -45,7 +45,7 @@ def main():
         if not shutil.which("gmt"):
             print("  gmt is not installed (apt install gmt), so there is no comparison")
             return
-        where = ["-R{}/{}/{}/{}".format(*np.take(BOUNDS, [0, 2, 1, 3])), f"-I{grid.width}+n/{grid.height}+n", "-fg"]
+        where = ["-R{}/{}/{}/{}".format(*np.take(BOUNDS, [0, 2, 1, 3])), "-I0.0375/0.04", "-fg"]  # 100,651 nodes
         peer = measure_command(["gmt", "gpsgridder", "stations.txt", *where, "-W", "-Fd8", "-Gv_%s.nc"], cwd=folder)
         show("gmt gpsgridder", peer)
         print(f"  {peer.seconds / measured.seconds:.1f} times as fast (target: at least 1)")

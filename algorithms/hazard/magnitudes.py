@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...core.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
@@ -59,6 +60,7 @@ class ConvertMagnitudes(Algorithm):
         values = layer.table.numbers(job.text("SOURCE_FIELD") or "magnitude")
         chosen = magnitudes.of_types(replace(catalogue, magnitude=values), _listed_types(job))
         if key == "by_type":
+            require(not (job.has("TYPES") or job.has("SOURCE_FIELD")), "With types or a field, choose one relation.")
             revised = magnitudes.converted_by_type(catalogue, job.progress)
         else:
             line = [job.number("SLOPE"), job.number("INTERCEPT")] if key == "linear" else []

@@ -34,7 +34,7 @@ class SwathProfiles(Algorithm):
     With only lines, the fault is taken to be square to each, and its position is fitted too.
 
     The raster may be a velocity field, a LOS frame or track (scaled to fault-parallel, as if all motion were along
-    the strike), or any raster. If a velocity field has no north component, choose "from the east velocity alone".
+    the strike), or any raster. A velocity field whose north is absent or zero is scaled likewise from east.
     The fit uses the raster, and the GNSS stations only where a swath has no pixels.
 
     The model is v = (s / pi) atan(x / D) + c (Savage and Burford 1973), with slip rate s in mm/yr and locking depth D
@@ -77,11 +77,11 @@ class SwathProfiles(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.velocity.profiles import default_component, take_profiles
+        from ...core.velocity.profiles import take_profiles
         from .reports.profiles import describe_profiles
 
         sources = _sources(job)
-        component = job.choice("COMPONENT").replace("auto", default_component(sources.velocity))
+        component = job.choice("COMPONENT").replace("auto", sources.default_component)
         options = job.choice("MODEL"), job.boolean("TILT"), job.boolean("FREE_POSITION")
         profiles = take_profiles(_swaths(job, sources), sources, component, *options, job.progress.part(0, 0.9))
         _write_layers(job, profiles)

@@ -16,6 +16,7 @@ from .catalogue import Catalogue
 from .magnitudes import is_moment_magnitude, revised
 
 MIN_PAIRS = 5
+_LEAST_SIGMAS = 3  # by which a usable slope is above zero
 
 
 @dataclass(frozen=True)
@@ -102,12 +103,14 @@ def regress(magnitudes: Array, references: Array, orthogonal: bool = True) -> Re
     with np.errstate(divide="ignore", invalid="ignore"):
         line = _line(terms.mean(axis=1), orthogonal)
         left_out = _line((terms.sum(axis=1)[:, None] - terms) / (count - 1), orthogonal)
+        covariance = (count - 1) * np.cov(left_out, ddof=0)
     require(
-        min(np.ptp(x), np.ptp(y)) > 0.15 and np.isfinite(left_out).all() and line[0] > 0,
-        "The shared events' magnitudes do not rise together, or span too small a range for a regression.",
+        min(np.ptp(x), np.ptp(y)) > 0 and line[0] > _LEAST_SIGMAS * np.sqrt(covariance[0, 0]),
+        f"The {count} shared events, of magnitude {x.min():g} to {x.max():g}, do not fix a slope. A regression needs "
+        "more of them, over a wider range.",
     )
     scatter = np.sqrt(np.sum((y - line[1] - line[0] * x) ** 2) / (count - 2))
-    return Regression(float(line[0]), float(line[1]), (count - 1) * np.cov(left_out, ddof=0), float(scatter), x, y)
+    return Regression(float(line[0]), float(line[1]), covariance, float(scatter), x, y)
 
 
 def _line(means: Array, orthogonal: bool) -> Array:

@@ -194,7 +194,8 @@ def fit_locked_fault(
 
 
 def _too_few(count: int) -> str:
-    return f"It has data at {count} places, and a fit needs {MIN_BLOCKS}. Make it wider or longer."
+    advice = f"It has data at only {count} places, and a fit needs {MIN_BLOCKS}. Make it wider or longer."
+    return advice if count else "It holds no data."
 
 
 def _require_both_sides(blocks: _Blocks, position: float, message: str, least: float = _LEAST_SIDE) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..errors import InputError, require
 from ..parallel import parallel_map
 from ..progress import SILENT, Progress
 from ..raster import FRAME_BANDS, Raster
+from ..resample import survey
 from .gnss import Stations
 from .locked_fault import FaultFit, fit_locked_fault
 from .swath import Crossing, Samples, Swath
@@ -42,6 +44,16 @@ class Sources:
     stations: Stations | None = None
     dem: Raster | None = None
     traces: Sequence[Array] = ()  # of the fault, in longitude and latitude
+
+    @cached_property
+    def default_component(self) -> str:
+        """The fault-parallel velocity wherever the bands can give it; from east alone if north is absent or all 0."""
+        if self.velocity is None or _is_los(self.velocity):
+            return "parallel"
+        if "ve" not in self.velocity.bands:
+            return "band"
+        has_north = "vn" in self.velocity.bands and np.nan_to_num(survey(self.velocity, ["ve", "vn"])[2][1]).any()
+        return "parallel" if has_north else "from_east"
 
 
 @dataclass(frozen=True)
@@ -71,11 +83,6 @@ class Profile:
         """The inverse of ``distance``, on the line itself."""
         position, skew = (self.crossing.position, self.crossing.skew) if self.crossing else (0.0, 0.0)
         return position + np.asarray(distance) / np.cos(np.radians(skew))
-
-
-def default_component(velocity: Raster | None) -> str:
-    """The fault-parallel velocity wherever the raster's bands can give it."""
-    return "parallel" if velocity is None or "ve" in velocity.bands or _is_los(velocity) else "band"
 
 
 def _is_los(raster: Raster) -> bool:

@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, table_of
 from scipy import odr, signal
 
+from qtectonics.core.errors import InputError
 from qtectonics.core.hazard import magnitudes, seismographs
 from qtectonics.core.hazard.regression import regress, shared_events
 from qtectonics.core.io.catalogue import read_catalogue_file
@@ -62,6 +63,11 @@ def test_regression_agrees_with_odrpack_and_polyfit():
     assert [line.slope, line.intercept] == pytest.approx(peer.beta, abs=1e-3)
     assert np.sqrt(np.diag(line.covariance)) == pytest.approx(peer.sd_beta, rel=0.2)
     assert regress(x, y, orthogonal=False).slope == pytest.approx(np.polyfit(x, y, 1)[0])
+
+
+def test_a_narrow_range_fixes_no_slope():
+    with pytest.raises(InputError, match="do not fix a slope"):
+        regress(np.array([5.0, 5.0, 5.1, 5.1, 5.2, 5.3]), np.array([5.0, 4.7, 5.4, 4.8, 5.3, 4.9]))
 
 
 def test_regression_through_processing(run, tmp_path):

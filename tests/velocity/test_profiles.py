@@ -65,7 +65,8 @@ def test_from_east_alone_a_line_of_sight_a_projected_grid_and_gnss():
     stations = make_stations(lon, lat, *true_velocity(lon, lat)[:2])
     for sources in ({"velocity": field(projected)}, {"velocity": frame}, {"stations": stations}):
         assert result(NORTHWARD, Sources(**sources, traces=[FAULT])) == ([15, 15], "right")
-    east = ArrayRaster(GRID, {"ve": -field().band("ve")})
+    east = ArrayRaster(GRID, {"ve": -field().band("ve"), "vn": 0.0})
+    assert (Sources(east).default_component, Sources(field()).default_component) == ("from_east", "parallel")
     assert result(NORTHWARD, Sources(east, traces=[FAULT]), "from_east") == ([15, 15], "left")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from qgis.core import QgsFeature, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLabel, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from ...algorithms.adapters.features import line_shapes, read_features
 from ...algorithms.adapters.gnss import read_stations
@@ -17,7 +17,7 @@ from ...algorithms.velocity.reports.profiles import draw_heights, draw_velocitie
 from ...algorithms.velocity.swath_profiles import COMPONENTS, MODELS
 from ...core.arrays import Array
 from ...core.errors import QTectonicsError, require
-from ...core.velocity.profiles import FITTED_COMPONENTS, Profile, Sources, default_component, fitted, take_profile
+from ...core.velocity.profiles import FITTED_COMPONENTS, Profile, Sources, fitted, take_profile
 from ...core.velocity.swath import Swath, joined_traces
 from ..plot import Plot
 from .tool import ProfileTool
@@ -55,13 +55,13 @@ class ProfileDock(QgsDockWidget):
         self.result = QLabel(_PROMPT, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.plot, self.relief = Plot(), Plot()
-        self.plot.setMinimumHeight(240)
+        self.plot.setMinimumSize(380, 220)
         self.relief.setMaximumHeight(140)
         self.relief.hide()
 
     def _lay_out(self) -> None:
         self.setWidget(QWidget())
-        form = QFormLayout(self.widget())
+        column, form = QVBoxLayout(self.widget()), QFormLayout()
         layers = {"Velocity": self.velocity, "GNSS": self.gnss, "Topography": self.dem, "Fault": self.fault}
         for label, widget in {
             **layers,
@@ -71,8 +71,10 @@ class ProfileDock(QgsDockWidget):
         }.items():
             form.addRow(label, widget)
         form.addRow(self.draw, self.keep)
-        for widget in (self.result, self.plot, self.relief):
-            form.addRow(widget)
+        column.addLayout(form)
+        column.addWidget(self.result)
+        column.addWidget(self.plot, stretch=1)
+        column.addWidget(self.relief)
 
     def _connect(self) -> None:
         for box in (self.velocity, self.gnss, self.dem, self.fault):
@@ -121,7 +123,7 @@ class ProfileDock(QgsDockWidget):
 
     def _take_profile(self, swath: Swath) -> Profile:
         self._sources = self._sources or self._read_sources()
-        component = self.component.currentData().replace("auto", default_component(self._sources.velocity))
+        component = self.component.currentData().replace("auto", self._sources.default_component)
         profile, model = take_profile(swath, self._sources, component), self.model.currentData()
         if self._finished and model != "none" and component in FITTED_COMPONENTS:
             return fitted(profile, creep=model == "creep")

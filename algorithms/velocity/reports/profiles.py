@@ -43,11 +43,16 @@ def summary(profile: Profile) -> str:
     if not profile.fit:
         return values["note"]
     sense = f" {values['sense']}-lateral" if values["sense"] else ""
-    text = f"Slip rate {values['slip_rate']:.1f} ± {values['slip_sigma']:.1f} mm/yr{sense}"
-    text += f", locking depth {values['locking_km']:.1f} ± {values['lock_sigma']:.1f} km"
+    text = f"Slip rate {_with_error(values['slip_rate'], values['slip_sigma'])} mm/yr{sense}"
+    text += f", locking depth {_with_error(values['locking_km'], values['lock_sigma'])} km"
     if np.isfinite(values["creep_rate"]):
-        text += f", creep {values['creep_rate']:.1f} ± {values['creep_sig']:.1f} mm/yr to {values['creep_km']:.1f} km"
+        text += f", creep {_with_error(values['creep_rate'], values['creep_sig'])} mm/yr to {values['creep_km']:.1f} km"
     return f"{text}. {values['note']}".strip()
+
+
+def _with_error(value: float, sigma: float) -> str:
+    decimals = 2 if sigma < 0.1 else 1
+    return f"{value:.{decimals}f} ± {sigma:.{decimals}f}"
 
 
 def draw_velocities(axes: Any, profile: Profile, bin_km: float | None = None) -> None:
