@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..adapters.job import Job
 
 COMPONENTS = {
-    "auto": "Fault-parallel (or the first band of a plain raster)",
+    "auto": "Fault-parallel, if the bands allow",
     "from_east": "Fault-parallel, from the east velocity alone",
     "normal": "Fault-normal",
     "east": "East",

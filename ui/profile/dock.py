@@ -54,6 +54,7 @@ class ProfileDock(QgsDockWidget):
         self.keep.setToolTip("For 'Swath profiles and slip rates', which saves the numbers and a report")
         self.result = QLabel(_PROMPT, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.result.setMinimumHeight(3 * self.result.fontMetrics().lineSpacing())
         self.plot, self.relief = Plot(), Plot()
         self.plot.setMinimumSize(380, 220)
         self.relief.setMaximumHeight(140)
