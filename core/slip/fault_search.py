@@ -39,12 +39,14 @@ class NodalPlane:
 
 @dataclass(frozen=True)
 class FaultFit:
-    """The best plane, the best near its auxiliary plane, and a patch for each draw of noise."""
+    """The best plane, the best near its auxiliary plane, a patch for each draw of noise, and the best plane's fit
+    to all the data, in their own order."""
 
     best: NodalPlane
     auxiliary: NodalPlane
     draws: Patches
     medium: Medium
+    fits: list[Fit]
 
     def parameters(self, patches: Patches) -> dict[str, Array]:
         """Each quantity of the best patch or of the draws. Angles run on past their ends, so they can be averaged."""
@@ -89,11 +91,11 @@ def fit_fault(
     ``draws`` of their correlated noise.
     """
     limits, rng = limits or Limits(), np.random.default_rng(seed)
-    datasets = [dataset[np.lexsort((*dataset.look.T, dataset.lat, dataset.lon))] for dataset in datasets]
     plane = plane_around(datasets)
+    ordered = [dataset[np.lexsort((*dataset.look.T, dataset.lat, dataset.lon))] for dataset in datasets]
     if sum(map(len, datasets)) > MAX_SAMPLES:
         progress.info(f"About {MAX_SAMPLES:,} of the {sum(map(len, datasets)):,} samples are used.")
-    weightings = [Weighting(dataset, plane, model_error) for dataset in _thinned(datasets, MAX_SAMPLES, rng)]
+    weightings = [Weighting(dataset, plane, model_error) for dataset in _thinned(ordered, MAX_SAMPLES, rng)]
     misfit = UniformMisfit(weightings, medium, limits)
     _check_data(misfit)
     bounds = _bounds(misfit, plane, area)
@@ -107,7 +109,14 @@ def fit_fault(
     planes = [NodalPlane(_patches([source], plane), misfit.fits(source), source.cost) for source in (best, auxiliary)]
     _warn(planes[0], planes[1], progress)
     drawn = _redrawn(misfit, best, bounds, draws, rng, progress.part(0.6, 1))
-    return FaultFit(planes[0], planes[1], _patches([best, *drawn], plane)[1:], medium)
+    fits = [_whole_fit(dataset, fit, best, plane, medium) for dataset, fit in zip(datasets, planes[0].fits)]
+    return FaultFit(planes[0], planes[1], _patches([best, *drawn], plane)[1:], medium, fits)
+
+
+def _whole_fit(dataset: DataSet, used: Fit, source: Source, plane: LocalPlane, medium: Medium) -> Fit:
+    """The fit to every sample of a set. One that had to be thinned has its ramp fitted without its covariance."""
+    whole = dataset if len(dataset) == len(used.dataset) else replace(dataset, noise=None, covariance=None)
+    return UniformMisfit([Weighting(whole, plane)], medium, Limits()).fits(source)[0]
 
 
 def _patches(sources: Sequence[Source], plane: LocalPlane) -> Patches:

@@ -15,10 +15,9 @@ from ..covariance import Covariance
 from ..errors import require
 from ..look import check_look
 from ..progress import SILENT, Progress
-from ..table import Table
+from ..table import Table, parse_number
 from ..velocity.gnss import Stations
 
-RAMPS = ("plane", "offset", "none")
 LARGEST_DISPLACEMENT = 40.0  # m; the most that has been measured on land is about half of this
 _MAX_CORRELATED_STATIONS = 1000
 
@@ -65,6 +64,15 @@ class DataSet:
             return self.values if self.ramp == "none" else self.values - np.median(self.values)
         labels, index = np.unique(self.island, return_inverse=True)
         return self.values - np.array([np.median(self.values[self.island == label]) for label in labels])[index]
+
+    @property
+    def weighting_summary(self) -> str:
+        """What is known of the errors, to follow the word "weighted"."""
+        if self.covariance is not None:
+            return "by their covariance matrix"
+        if self.noise:
+            return f"by a covariance of {1000 * self.noise.sill**0.5:.1f} mm over {self.noise.length_km:.1f} km"
+        return "equally" if self.sigma is None else "by their sigmas"
 
     def columns(self) -> dict[str, Array]:
         """The fields of a layer of LOS samples, in order."""
@@ -161,7 +169,9 @@ def _covariance(table: Table, rows: Array, read: Callable[[str], Array] | None) 
         index.min() >= 0 and index.max() < len(matrix) and len(set(index)) == len(index),
         f"{table.source}: its cov_row field does not match the covariance file. Import the points again.",
     )
-    return matrix[np.ix_(index, index)]
+    part, sigma = matrix[np.ix_(index, index)], known_sigma(table.optional_numbers("sigma")[rows])
+    # The file may be in mm² or cm². The sigma field, in metres, shows which.
+    return part if sigma is None else part * np.median(sigma**2 / np.diag(part))
 
 
 def gnss_dataset(stations: Stations, name: str = "GNSS") -> DataSet:
@@ -176,6 +186,28 @@ def gnss_dataset(stations: Stations, name: str = "GNSS") -> DataSet:
     lon, lat, look = np.repeat(stations.lon, 3), np.repeat(stations.lat, 3), np.tile(np.eye(3), (len(stations), 1))
     dataset = DataSet(name, lon, lat, look, values, sigma, covariance=covariance, ramp="none", is_gnss=True)
     return dataset[np.isfinite(values)]
+
+
+def by_station(dataset: DataSet, values: Array) -> Array:
+    """Values for the rows of a GNSS set, shaped (3, station); NaN for a vertical that was not measured."""
+    component = dataset.look.argmax(axis=1)
+    station = np.cumsum(component == 0) - 1
+    table = np.full((3, station[-1] + 1), np.nan)
+    table[component, station] = values
+    return table
+
+
+def weighted(datasets: Sequence[DataSet], weights: str) -> list[DataSet]:
+    """The sets with the weights of a text such as "GNSS = 2; ascending = 0.5", and without those whose weight is 0."""
+    names, chosen = [dataset.name for dataset in datasets], {}
+    for entry in filter(str.strip, weights.split(";")):
+        name, _, text = (part.strip() for part in entry.rpartition("="))
+        require(name in names, f"The weight '{entry.strip()}' must be 'name = number', for one of: {', '.join(names)}.")
+        chosen[name] = parse_number(text)
+        require(chosen[name] == 0 or (chosen[name] or 0) > 0, f"The weight of {name} must be a number, 0 or more.")
+    kept = [replace(d, weight=chosen.get(d.name) or 1.0) for d in datasets if chosen.get(d.name) != 0]
+    require(kept, "Every data set has a weight of 0.")
+    return kept
 
 
 def with_heights(datasets: Sequence[DataSet], elevations: Sequence[Array], datum: float) -> list[DataSet]:

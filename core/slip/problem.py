@@ -101,7 +101,7 @@ class Design:
         design = copy(self)
         design.weightings = balanced(self.weightings, self.fits(slip))
         design._weighted = [
-            rows * (new.factor / old.factor) if new.is_correlated else new.apply(greens)
+            rows if new is old else new.apply(greens)
             for old, new, greens, rows in zip(self.weightings, design.weightings, self._greens, self._weighted)
         ]
         design.normal = design._normal()

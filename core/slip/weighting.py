@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -23,7 +24,8 @@ MODEL_ERROR = 0.02  # of each displacement: no elastic model of planes fits bett
 NOMINAL_SIGMA = 0.01  # m, until the residuals show the real one
 MAX_CORRELATED = 15_000
 _LEAST_SIGMA = 0.3  # of the set's median: the scatter in a small cell can be zero by chance
-_LEAST_WHITE = 0.1  # of each sigma is uncorrelated, so that two close samples cannot outweigh all the rest
+_LEAST_WHITE = 0.3  # of each sigma is uncorrelated, so that two close samples cannot outweigh all the rest
+_ADEQUATE = 1.05  # residuals up to this many sigmas need no wider errors
 _FINEST_M = 0.001
 _DRAWN_POINTS = 2500
 _FEWEST_FOR_VARIOGRAM = 100
@@ -51,6 +53,16 @@ def variance_reduction(fits: Sequence[Fit]) -> float:
     """Percent of the detrended data's sum of squares that the model explains, unweighted."""
     total = sum(np.sum(fit.observed**2) for fit in fits)
     return float(100 * (1 - sum(np.sum(fit.residual**2) for fit in fits) / total)) if total > 0 else float("nan")
+
+
+def fit_table(fits: Sequence[Fit]) -> dict[str, list[Any]]:
+    """For each data set: its size, variance reduction (%) and root-mean-square residual (m)."""
+    return {
+        "dataset": [fit.dataset.name for fit in fits],
+        "count": [len(fit.dataset) for fit in fits],
+        "var_red": [variance_reduction([fit]) for fit in fits],
+        "rms": [rms(fit.residual) for fit in fits],
+    }
 
 
 class Weighting:
@@ -109,15 +121,20 @@ class Weighting:
     def widened(self, residual: Array, least_sigma: float) -> Weighting:
         """The weighting whose errors are as large as a fit's residuals. Stated errors are never narrowed.
 
-        What the model cannot fit is no smaller at a precise point, so independent errors are widened by adding the
-        same variance to each. A covariance is scaled. Unstated errors become at least ``least_sigma``.
+        What the model cannot fit is no smaller at a precise point, nor between two close ones, so the same variance
+        is added to each value. Unstated errors become at least ``least_sigma``.
         """
-        widened, scatter = copy(self), self.scatter(residual)
+        scatter = self.scatter(residual)
+        if self.has_errors and scatter <= _ADEQUATE:
+            return self
+        widened = copy(self)
         if not self.has_errors:
             widened._set_noise(np.full(len(residual), max(scatter * self._root[0], least_sigma)))
         elif self.is_correlated:
-            widened.factor = self.factor / max(scatter, 1)
-        elif scatter > 1:
+            matrix = self._root @ self._root.T
+            matrix[np.diag_indices_from(matrix)] += np.mean(residual**2) * (1 - scatter**-2)
+            widened._set_noise(_factored(matrix, self.dataset.name))
+        else:
             freedom, squares = max(self.freedom, 1), residual**2
             extra = brentq(lambda more: np.sum(squares / (self._root**2 + more)) - freedom, 0, squares.sum() / freedom)
             widened._set_noise(np.sqrt(self._root**2 + extra))
@@ -165,10 +182,15 @@ def _noise_root(dataset: DataSet, positions: Array, model_error: float) -> Array
     else:
         return np.sqrt(sigma**2 + imperfection)
     matrix[np.diag_indices_from(matrix)] += white + imperfection
+    return _factored(matrix, dataset.name)
+
+
+def _factored(matrix: Array, name: str) -> Array:
+    """The lower Cholesky factor, in the matrix's own memory."""
     try:
         return linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
     except linalg.LinAlgError as error:
-        raise InputError(f"The covariance of '{dataset.name}' is not positive definite. Check its file.") from error
+        raise InputError(f"The covariance of '{name}' is not positive definite. Check its file.") from error
 
 
 def _ramp_columns(dataset: DataSet, positions: Array) -> Array:

@@ -1,0 +1,167 @@
+"""Coseismic data from files: LOS points, GNSS displacements and flat binary rasters."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import look
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+UNITS = {"auto": "Detect", "m": "m", "cm": "cm", "mm": "mm"}
+SIGNS = {"toward": "Motion toward the satellite", "away": "Motion away from the satellite (range increase)"}
+LOS_FORMATS = {
+    "auto": "Detect",
+    "header": "A table with a header",
+    "vector": "lon lat los east north up",
+    "sigma": "lon lat los sigma east north up",
+    "csi": "CSI: number x y lon lat los sigma weight east north up",
+    "gmtsar": "GMTSAR lltnde: lon lat height east north up los weight",
+    "angles": "lon lat los incidence heading",
+}
+GNSS_FORMATS = {
+    "header": "A table with a header",
+    "enu": "lon lat ue un uu se sn su site",
+    "site_enu": "site lon lat ue un uu se sn su",
+    "psvelo": "GMT psvelo: lon lat ue un se sn corr site",
+}
+DATA_TYPES = {"<f4": "float32", ">f4": "float32, big-endian (GAMMA, SNAP)", "<f8": "float64", "<i2": "int16"}
+
+
+class ImportLos(Algorithm):
+    """Reads a file of InSAR displacements at points into a layer of LOS samples.
+
+    The columns are found from the header, or else from where the look vector is. The sign is never taken from the
+    file's notes, which can be wrong: state it here. The log gives the columns, unit and sign that were used.
+
+    The output has the fields dataset, los and sigma (m, toward the satellite), and east, north and up (the unit
+    vector from the ground to the satellite).
+
+    A covariance file has a row and a column for each point, in the square of the file's unit: NumPy .npy, CSI .cov,
+    or text. The layer records where it is (cov_file, cov_row) and inversions read it from there, so keep it in place.
+    """
+
+    key = "importlos"
+    title = "Import LOS points"
+    keywords = "insar samples downsampled csi gmtsar lltnde covariance"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.file("INPUT", "Point file"),
+            p.choice("FORMAT", "Format", LOS_FORMATS),
+            p.choice("UNIT", "Unit in the file", UNITS),
+            p.choice("SIGN", "Positive values are", SIGNS),
+            p.file("COVARIANCE", "Covariance file", optional=True),
+            p.text("NAME", "Data set name", optional=True, help="If empty, the file's name."),
+            *look.angles(),
+            p.features_output("OUTPUT", "LOS samples", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from dataclasses import replace
+
+        import numpy as np
+
+        from ...core.errors import require
+        from ...core.io.los_points import read_covariance, read_los_points
+        from ..adapters.samples import write_samples
+
+        reading = job.choice("FORMAT"), job.choice("UNIT"), job.choice("SIGN") == "toward", look.read_angles(job)
+        samples, scale = read_los_points(job.path("INPUT"), *reading, job.progress)
+        columns, path = (
+            replace(samples, name=job.text("NAME") or samples.name).columns(),
+            job.optional_path("COVARIANCE"),
+        )
+        if path:
+            variance = np.diag(read_covariance(path, job.progress))
+            require(len(variance) == len(samples), f"{path.name} is for {len(variance)} points, not {len(samples)}.")
+            columns.update(sigma=scale * np.sqrt(variance), cov_file=np.full(len(samples), str(path.resolve())))
+            columns["cov_row"] = np.arange(len(samples))
+        write_samples(job, "OUTPUT", samples.lon, samples.lat, columns)
+
+
+class ImportGnssDisplacements(Algorithm):
+    """Reads a file of coseismic GNSS offsets into a point layer drawn as arrows.
+
+    With a header, columns are found by names such as lon, lat, ue, de, E(cm), sigE or E(sig), in any order. The unit
+    comes from the header, or from the size of the uncertainties; where it is unclear, the run stops and asks.
+
+    The output has the fields site, ue, un, uu, se, sn, su (m, one sigma) and corr.
+    """
+
+    key = "importgnssdisplacements"
+    title = "Import GNSS displacements"
+    keywords = "gps coseismic offsets"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.file("INPUT", "Displacement file"),
+            p.choice("FORMAT", "Format", GNSS_FORMATS),
+            p.choice("UNIT", "Unit in the file", UNITS),
+            p.features_output("OUTPUT", "GNSS displacements", "point"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.io.gnss_displacements import read_gnss_displacements
+        from ..adapters.gnss import write_stations
+
+        stations = read_gnss_displacements(job.path("INPUT"), job.choice("FORMAT"), job.choice("UNIT"), job.progress)
+        write_stations(job, "OUTPUT", stations, displacement=True)
+
+
+class ImportBinary(Algorithm):
+    """Turns a flat binary raster, such as an interferogram without a header of its own, into a GeoTIFF.
+
+    The grid comes from a header file (GAMMA .par, ROI_PAC .rsc, or a .par with corner_x, corner_y, x_spacing,
+    y_spacing, ifg_width and ifg_length), or is typed in. Where it names no CRS, give one; or, for coordinates in
+    metres about a point, give that point's longitude and latitude.
+
+    Values are copied as they are. Go on with 'Build a LOS frame' for displacement, or 'Arcs from wrapped phase'.
+    """
+
+    key = "importbinary"
+    title = "Import a flat binary raster"
+    keywords = "raw float32 unw diff gamma roipac par rsc"
+
+    def declare(self) -> list[Any]:
+        grid_help = (
+            "Six numbers: x and y of the centre of the file's first pixel, the steps in x and y (y is negative if "
+            "the first row is the northern), and the numbers of columns and rows."
+        )
+        return [
+            p.file("INPUT", "Binary file"),
+            p.file("HEADER", "Header file", optional=True),
+            p.text("GRID", "Or the grid: x y dx dy columns rows", optional=True, help=grid_help),
+            p.crs("CRS", "CRS of the coordinates", optional=True),
+            p.number("ORIGIN_LON", "Or the longitude of their origin", None, -360, 360, 6, optional=True),
+            p.number("ORIGIN_LAT", "And its latitude", None, -90, 90, 6, optional=True),
+            p.choice("DATA_TYPE", "Data type", DATA_TYPES),
+            p.boolean("ZERO_IS_NODATA", "Zero means no data", True),
+            p.raster_output("OUTPUT", "Raster"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.errors import require
+        from ...core.geodesy import LocalPlane
+        from ...core.io.binary import BinaryRaster
+        from ...core.io.binary_grid import grid_from_first_pixel, read_grid
+        from ..adapters import styles
+
+        crs = job.crs("CRS")
+        if job.has("ORIGIN_LON") or job.has("ORIGIN_LAT"):
+            crs = LocalPlane(job.number("ORIGIN_LON"), job.number("ORIGIN_LAT")).crs
+        if job.has("HEADER"):
+            grid, south_up = read_grid(job.path("HEADER"), crs)
+        else:
+            require(len(job.numbers("GRID")) == 6, "Give a header file, or the six numbers of the grid.")
+            x, y, dx, dy, width, height = job.numbers("GRID")
+            grid, south_up = grid_from_first_pixel(x, y, dx, dy, int(width), int(height), crs)
+        job.progress.info(
+            f"{grid.width} x {grid.height} pixels; the first row is the {'south' if south_up else 'north'}ern."
+        )
+        nodata = 0 if job.boolean("ZERO_IS_NODATA") else None
+        raster = BinaryRaster(job.path("INPUT"), grid, job.choice("DATA_TYPE"), nodata, south_up=south_up)
+        job.write_raster("OUTPUT", raster, styles.diverging())

@@ -1,0 +1,189 @@
+"""Distributed slip on a known fault, and a test of what the data resolve."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import data, medium
+
+if TYPE_CHECKING:
+    from ...core.slip.field_offsets import FieldOffsets
+    from ...core.slip.patches import Patches
+    from ...core.slip.problem import SlipProblem
+    from ..adapters.job import Job
+
+RAKE_MODES = {"bounded": "Varies within limits", "fixed": "Is fixed", "free": "Is free"}
+OPERATORS = {"laplacian": "Laplacian (curvature)", "gradient": "First differences"}
+EDGES = {
+    "start": "The end where the strike starts",
+    "end": "The end where the strike finishes",
+    "bottom": "The bottom",
+    "buried": "The top, where it is buried",
+    "surface": "The top, where it is at the surface",
+}
+BOUNDS = {"offset": "Lateral offsets", "vertical": "Vertical offsets (scarp heights)"}
+
+
+def _model_parameters() -> list[Any]:
+    return [
+        p.choice("RAKE_MODE", "The rake", RAKE_MODES),
+        p.number(
+            "RAKE", "Central rake (degrees)", optional=True, help="If empty, the one that fits each segment best."
+        ),
+        p.number(
+            "RAKE_RANGE", "Limit on either side of it (degrees)", 45, help="220 to 320 is a rake of 270 and 50 here."
+        ),
+        p.boolean("RAKE_FROM_FAULT", "Take the central rake from the fault's rake field", advanced=True),
+        p.number(
+            "SMOOTHING",
+            "Smoothing",
+            decimals=4,
+            optional=True,
+            help="No unit; more is smoother. If empty, it is taken from the trade-off curve, which the report shows.",
+        ),
+        p.choice("OPERATOR", "Smoothing acts on", OPERATORS, advanced=True),
+        p.choices("ZERO_EDGES", "Slip fades to zero at", EDGES, tuple(EDGES)[:4], optional=True, advanced=True),
+        p.boolean("JOIN", "Smooth across segments that meet end to end", True, advanced=True),
+        *medium.parameters(),
+        p.seed(),
+    ]
+
+
+def _problem(job: Job, patches: Patches, offsets: FieldOffsets | None = None) -> SlipProblem:
+    from ...core.errors import require_positive
+    from ...core.slip.inversion import set_up
+    from ...core.slip.problem import Design, RakeLimits
+    from ...core.slip.smoothing import Smoothing
+
+    require_positive(job.number("SMOOTHING") if job.has("SMOOTHING") else 1, "The smoothing")
+    spread = {"bounded": job.number("RAKE_RANGE"), "fixed": 0, "free": None}[job.choice("RAKE_MODE")]
+    RakeLimits(patches.rake, spread)  # refuses a bad range before the long part
+    rake = job.number("RAKE") if job.has("RAKE") else patches.rake if job.boolean("RAKE_FROM_FAULT") else float("nan")
+    smoothing = Smoothing(job.choice("OPERATOR"), job.choices("ZERO_EDGES"), job.boolean("JOIN"))
+    design = Design(
+        patches, data.read(job), medium.read(job), job.number("MODEL_ERROR") / 100, job.progress.part(0, 0.2)
+    )
+    return set_up(design, smoothing, rake, spread, offsets, job.boolean("BALANCE"), job.progress.part(0.2, 0.4))
+
+
+class InvertSlip(Algorithm):
+    """Finds the slip on each patch of a fault from InSAR, GNSS and field offsets together.
+
+    Each data set is weighted by its covariance or its sigmas, and each interferogram has its own ramp. By default,
+    slip stays within 45 degrees of the rake that suits each segment best and fades to zero at the buried edges, and
+    the smoothing is taken from where the trade-off curve flattens. The fault's own slip field is not used.
+
+    Offsets bear on the nearest patch at the surface. Their fields are offset (with sense) and vertical, in metres.
+    Where the main scarp may not carry all the slip, make them lower bounds (Tong et al. 2010); the _min field is
+    then used, if it is filled in. Use only offsets from this earthquake.
+
+    The patches get rake, slip and slip_sd (m), its parts along strike (left-lateral positive) and up dip, and their
+    moment. Errors come from inverting the data plus draws of their noise. They leave out what smoothing blurs: see
+    that with 'Checkerboard test'.
+    """
+
+    key = "invertslip"
+    title = "Invert for distributed slip"
+    keywords = "coseismic finite fault linear inversion nnls smoothing insar gnss scarp dip"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("FAULT", "Fault patches", "table"),
+            *data.parameters(),
+            p.features("OFFSETS", "Offsets across the rupture", "point", optional=True),
+            p.choices("LOWER_BOUNDS", "Offsets that are only lower bounds", BOUNDS, optional=True),
+            p.number("OFFSET_DISTANCE", "Use offsets within this distance of the fault (km)", 3, 0, advanced=True),
+            p.number("OFFSET_WEIGHT", "Weight of measured offsets", 1, 1e-6, decimals=6, advanced=True),
+            *_model_parameters(),
+            p.number(
+                "DIP_SEARCH",
+                "Search each segment's dip this far either way (degrees)",
+                0,
+                0,
+                90,
+                advanced=True,
+                help="In steps of about 5 degrees, turning the segment about its top edge. 0 keeps the dips.",
+            ),
+            p.integer("DRAWS", "Draws of noise, for the errors", 50, 0, 10_000, advanced=True),
+            p.features_output("OUTPUT", "Slip model", "polygon"),
+            *data.outputs(),
+            p.number_output("PEAK_SLIP", "Peak slip (m)"),
+            p.number_output("SMOOTHING_USED", "Smoothing"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.slip.inversion import invert, search_dips
+        from ..adapters.patches import read_patches, write_patches
+        from .reports.slip_model import describe_model
+
+        patches, smoothing = read_patches(job.features("FAULT")), job.optional_number("SMOOTHING")
+        problem, dips = _problem(job, patches, _offsets(job, patches)), None
+        if job.number("DIP_SEARCH"):
+            problem, dips = search_dips(problem, job.number("DIP_SEARCH"), smoothing, job.progress.part(0.4, 0.7))
+        model = invert(
+            problem, smoothing, job.integer("DRAWS"), job.integer("SEED"), job.progress.part(0.7 if dips else 0.4, 0.95)
+        )
+        moments = problem.design.medium.rigidity(model.patches) * model.patches.area * model.patches.slip
+        more = {"slip_sd": model.slip_sd, **dict(zip(("along", "updip"), model.solution.slip)), "moment": moments}
+        write_patches(job, "OUTPUT", model.patches, more)
+        data.write_fits(job, model.fits, model.moment, model.moment_sd)
+        job.result(PEAK_SLIP=model.patches.slip.max(), SMOOTHING_USED=model.solution.smoothing)
+        job.write_report(describe_model, model, dips)
+
+
+def _offsets(job: Job, patches: Patches) -> FieldOffsets | None:
+    from dataclasses import replace
+
+    from ...core.slip.field_offsets import offsets_from_fields
+
+    layer = job.optional_features("OFFSETS")
+    if layer is None:
+        return None
+    choices = job.choices("LOWER_BOUNDS"), job.number("OFFSET_DISTANCE")
+    offsets = offsets_from_fields(layer.table, *layer.points(), patches, *choices, job.progress)
+    job.progress.info(f"{len(offsets)} offsets are used, {offsets.is_bound.sum()} of them as lower bounds.")
+    return replace(offsets, sigma=offsets.sigma / job.number("OFFSET_WEIGHT") ** 0.5)
+
+
+class CheckerboardTest(Algorithm):
+    """Shows where your data can resolve slip, by planting a checkerboard and trying to recover it.
+
+    The real data are inverted first, for the rake, weights, smoothing and noise. A checkerboard is then observed at
+    the same points, with that noise, and inverted in the same way. Trust detail of the squares' size only where they
+    come back. Use the settings of your inversion; field offsets take no part.
+
+    In the output, slip is what was recovered and planted is the checkerboard (m).
+    """
+
+    key = "checkerboard"
+    title = "Checkerboard test"
+    keywords = "resolution synthetic slip inversion"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("FAULT", "Fault patches", "table"),
+            *data.parameters(),
+            p.number("SIZE", "Side of the squares (km)", optional=True, help="If empty, a third of the fault's width."),
+            p.number("SLIP", "Slip of the squares (m)", optional=True, help="If empty, the real model's peak slip."),
+            p.boolean("NOISE", "Add the data's noise", True),
+            *_model_parameters(),
+            p.features_output("OUTPUT", "Recovered checkerboard", "polygon"),
+            p.report(),
+            p.number_output("CORRELATION", "Correlation of planted and recovered slip"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.slip.checkerboard import checkerboard
+        from ...core.slip.inversion import invert
+        from ..adapters.patches import read_patches, write_patches
+        from .reports.slip_model import describe_checkerboard
+
+        problem = _problem(job, read_patches(job.features("FAULT")))
+        model = invert(problem, job.optional_number("SMOOTHING"), 0, progress=job.progress.part(0.4, 0.9))
+        squares = job.optional_number("SIZE"), job.optional_number("SLIP")
+        board = checkerboard(model, *squares, job.boolean("NOISE"), job.integer("SEED"))
+        write_patches(job, "OUTPUT", board.recovered, {"planted": board.planted.slip})
+        job.result(CORRELATION=board.correlation())
+        job.write_report(describe_checkerboard, board)

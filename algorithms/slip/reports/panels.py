@@ -1,0 +1,116 @@
+"""Drawings that the slip reports share: a fault seen face on, points on a map, and the fit to the data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+
+from ....core import geodesy
+from ....core.arrays import Array
+from ....core.slip.mesh import fault_coordinates
+from ....core.slip.observations import by_station
+from ....core.slip.patches import Patches
+from ....core.slip.weighting import Fit, fit_table
+from ...adapters.colours import colour_limits
+from ...adapters.report import Report, colour_map
+
+MAX_FIGURES = 12
+_MAX_ARROWS = 500
+
+
+def draw_plane(
+    axes: Any, patches: Patches, values: Array, label: str, limit: float | None = None, arrows: bool = False
+) -> None:
+    """One segment seen from its hanging wall, coloured by ``values``. Arrows show how that wall moves."""
+    along, down = fault_coordinates(patches)
+    x = along[:, None] + patches.length_km[:, None] * [0, 1, 1, 0]
+    y = down[:, None] + patches.width_km[:, None] * [0, 0, 1, 1]
+    cells = PolyCollection(np.stack([x, y], axis=-1), array=values, cmap=colour_map(False), edgecolor="#0002", lw=0.3)
+    cells.set_clim(0, limit or np.nanmax(values) or 1)
+    axes.add_collection(cells)
+    shown = np.flatnonzero(patches.slip > 0.1 * np.nanmax(patches.slip)) if arrows else np.zeros(0, int)
+    if shown.size:
+        shown = shown[:: 1 + shown.size // _MAX_ARROWS]
+        left, up = patches.slip_components[:, shown] * 1.3 * np.median(patches.length_km) / np.nanmax(patches.slip)
+        centres = x[shown].mean(axis=1), y[shown].mean(axis=1)
+        axes.quiver(*centres, left, -up, angles="xy", scale_units="xy", scale=1, pivot="mid", units="dots", width=1.1)
+    axes.set(xlim=(0, x.max()), ylim=(y.max(), 0), aspect="equal", ylabel="Down dip (km)")
+    axes.set_xlabel(f"Along strike (km), toward {patches.strike[len(patches) // 2]:.0f}°")
+    axes.figure.colorbar(cells, ax=axes, label=label, shrink=0.8, aspect=12)
+
+
+def draw_points(axes: Any, lon: Array, lat: Array, values: Array, label: str, limit: float | None = None) -> None:
+    """A map of points in blue to red. The colour bar is left out if ``label`` is empty."""
+    limit = limit or colour_limits(values, True)[1]
+    lon = geodesy.wrap_longitude(lon, geodesy.mean_longitude(lon))
+    size = np.clip(5000 / len(lon), 3, 25)
+    dots = axes.scatter(lon, lat, size, values, cmap=colour_map(True), vmin=-limit, vmax=limit, linewidths=0)
+    axes.set_facecolor("#c8c8c8")
+    as_map(axes, lat)
+    if label:
+        axes.figure.colorbar(dots, ax=axes, label=label, shrink=0.7)
+
+
+def as_map(axes: Any, lat: Array) -> None:
+    axes.set_aspect(1 / np.cos(np.radians(np.mean(lat))))
+    axes.ticklabel_format(useOffset=False)
+    axes.locator_params(nbins=4)
+
+
+def draw_outline(axes: Any, patches: Patches, lon: Array) -> None:
+    """The top edge of each segment, on a map of points at ``lon``."""
+    corners = patches.outlines()
+    top = np.array(
+        [
+            depth <= patches.top_km[patches.segment == name].min() + 1e-3
+            for name, depth in zip(patches.segment, patches.top_km)
+        ]
+    )
+    x = geodesy.wrap_longitude(corners[top, :2, 0], geodesy.mean_longitude(lon))
+    axes.plot(x.T, corners[top, :2, 1].T, color="black", linewidth=1)
+
+
+def describe_fits(report: Report, fits: Sequence[Fit], patches: Patches) -> None:
+    """A table and maps of how well each data set is fitted."""
+    report.heading("Fit to the data")
+    report.table(
+        dict(zip(("Data set", "Values", "Variance reduction (%)", "Residual rms (m)"), fit_table(fits).values()))
+    )
+    for fit in fits[:MAX_FIGURES]:
+        (_gnss_figure if fit.dataset.is_gnss else _los_figure)(report, fit, patches)
+
+
+def _los_figure(report: Report, fit: Fit, patches: Patches) -> None:
+    dataset, limit = fit.dataset, colour_limits(fit.observed, True)[1]
+    caption = f"{dataset.name}, without its ramp. The black line is the fault's top edge."
+    with report.figure(caption, 1, 3, 3.1) as panels:
+        for axes, title in zip(panels, ("Observed", "Modelled", "Residual")):
+            label = "m toward the satellite" * (title == "Residual")
+            draw_points(axes, dataset.lon, dataset.lat, getattr(fit, title.lower()), label, limit)
+            draw_outline(axes, patches, dataset.lon)
+            axes.set_title(title)
+
+
+def _gnss_figure(report: Report, fit: Fit, patches: Patches) -> None:
+    dataset = fit.dataset
+    lon, lat = (by_station(dataset, values)[0] for values in (dataset.lon, dataset.lat))
+    lon = geodesy.wrap_longitude(lon, geodesy.mean_longitude(lon))
+    observed, modelled = by_station(dataset, fit.observed), by_station(dataset, fit.modelled)
+    longest = colour_limits(np.hypot(*observed[:2]), False, 100)[1]
+    with report.figure(
+        f"{dataset.name}: observed (black) and modelled (red) horizontal motion, and every component.", 1, 2
+    ) as (plan, cross):
+        for motion, colour, width in ((observed, "black", 0.008), (modelled, "#d41020", 0.004)):
+            arrows = plan.quiver(lon, lat, *motion[:2], color=colour, scale=5 * longest, width=width)
+        plan.quiverkey(arrows, 0.1, 1.03, longest / 2, f"{longest / 2:g} m", labelpos="E")
+        draw_outline(plan, patches, lon)
+        as_map(plan, lat)
+        plan.margins(0.15)
+        for name, first, second in zip(("east", "north", "up"), observed, modelled):
+            cross.plot(first, second, "o", markersize=4, label=name)
+        cross.axline((0, 0), slope=1, color="grey", linewidth=0.7)
+        cross.set(xlabel="Observed (m)", ylabel="Modelled (m)")
+        cross.legend()

@@ -1,0 +1,138 @@
+"""The reports of a slip inversion and of a checkerboard test."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ....core.slip.checkerboard import Checkerboard
+from ....core.slip.inversion import SlipModel
+from ....core.slip.mesh import fault_coordinates
+from ....core.slip.patches import Patches
+from ....core.slip.weighting import variance_reduction
+from ...adapters.report import Report
+from .panels import MAX_FIGURES, describe_fits, draw_plane
+
+_DEPTH_STEPS = 200
+
+
+def describe_model(report: Report, model: SlipModel, dips: Mapping[str, Mapping[float, float]] | None) -> None:
+    patches = model.patches
+    report.facts(
+        {
+            "Moment (N m)": model.moment,
+            "Its standard deviation, from noise (N m)": model.moment_sd,
+            "Moment magnitude": round(model.magnitude, 2),
+            "Peak slip (m)": patches.slip.max(),
+            "Depth of the peak (km)": patches.centre_km[patches.slip.argmax()],
+            "Variance reduction (%)": variance_reduction(model.fits),
+            "Smoothing": model.solution.smoothing,
+        }
+    )
+    _segments(report, model)
+    with report.figure("Left: slip against depth. Right: the trade-off curve, labelled with the smoothing.", 1, 2) as (
+        left,
+        right,
+    ):
+        _draw_depths(left, patches)
+        _draw_curve(right, model)
+    describe_fits(report, model.fits, patches)
+    if model.problem.offsets:
+        _offsets(report, model)
+    if dips:
+        with report.figure("The dip search: misfit plus roughness penalty, over its least value.") as axes:
+            for name, costs in list(dips.items())[:MAX_FIGURES]:
+                axes.plot(
+                    list(costs), np.array(list(costs.values())) / min(costs.values()), "o-", label=f"Segment {name}"
+                )
+            axes.set(xlabel="Dip (degrees)", ylabel="Relative misfit")
+            axes.legend()
+
+
+def _segments(report: Report, model: SlipModel) -> None:
+    patches, medium = model.patches, model.problem.design.medium
+    parts = {name: patches[patches.segment == name] for name in patches.segments}
+    report.heading("Slip")
+    report.table(
+        {
+            "Segment": list(parts),
+            "Strike": [round(part.strike[len(part) // 2]) for part in parts.values()],
+            "Dip": [part.dip[0] for part in parts.values()],
+            "Mean rake": [
+                round(np.degrees(np.arctan2(*(part.slip_components @ part.area)[::-1]))) for part in parts.values()
+            ],
+            "Peak slip (m)": [part.slip.max() for part in parts.values()],
+            "Moment (N m)": [medium.moment(part) for part in parts.values()],
+        }
+    )
+    for name, part in list(parts.items())[:MAX_FIGURES]:
+        caption = f"Segment {name}, seen from the hanging wall. Arrows show how that wall moved."
+        has_errors = bool(np.isfinite(model.slip_sd).any())
+        with report.figure(caption, 1 + has_errors, 1, _height(part)) as panels:
+            draw_plane(np.ravel(panels)[0], part, part.slip, "Slip (m)", patches.slip.max(), arrows=True)
+            if has_errors:
+                draw_plane(panels[1], part, model.slip_sd[patches.segment == name], "Error (m)", model.slip_sd.max())
+
+
+def _height(segment: Patches) -> float:
+    """Inches for one panel of a segment."""
+    along, down = fault_coordinates(segment)
+    return float(np.clip(0.7 + 6 * (down + segment.width_km).max() / (along + segment.length_km).max(), 1.8, 3.4))
+
+
+def _draw_depths(axes: Any, patches: Patches) -> None:
+    depth = np.linspace(patches.top_km.min(), patches.bottom_km.max(), _DEPTH_STEPS + 2)[1:-1, None]
+    lengths = ((patches.top_km <= depth) & (depth < patches.bottom_km)) * patches.length_km
+    axes.plot(lengths @ patches.slip / np.maximum(lengths.sum(axis=1), 1e-9), depth, label="Mean along strike")
+    axes.plot(np.max((lengths > 0) * patches.slip, axis=1), depth, label="Greatest")
+    axes.set(xlabel="Slip (m)", ylabel="Depth (km)", ylim=(patches.bottom_km.max(), 0), xlim=(0, None))
+    axes.legend()
+
+
+def _draw_curve(axes: Any, model: SlipModel) -> None:
+    freedom, chosen = model.problem.design.freedom, model.solution
+    curve = [solution for solution in model.curve if solution.roughness >= chosen.roughness / 30]
+    axes.plot([s.roughness for s in curve], [np.sqrt(s.misfit / freedom) for s in curve], "o-", markersize=3)
+    for solution in curve[::2]:
+        place = solution.roughness, np.sqrt(solution.misfit / freedom)
+        axes.annotate(f"{solution.smoothing:.2g}", place, (3, 4), textcoords="offset points", fontsize=8)
+    axes.plot(chosen.roughness, np.sqrt(chosen.misfit / freedom), "*", color="#d41020", markersize=14, label="Used")
+    axes.set(xlabel="Roughness", ylabel="Residual, in units of the errors (rms)")
+    axes.legend()
+
+
+def _offsets(report: Report, model: SlipModel) -> None:
+    offsets = model.problem.offsets
+    if offsets is None:
+        return
+    with report.figure("Offsets. The model must lie on or above the line for lower bounds.") as axes:
+        for vertical, kind in enumerate(("Lateral", "Vertical")):
+            own = offsets.is_vertical == vertical
+            if own.any():
+                label, marker = (f"{kind}, lower bounds", "^") if offsets.is_bound[own][0] else (kind, "o")
+                axes.plot(offsets.size[own], model.modelled_offsets[own], marker, markersize=4, label=label)
+        axes.axline((0, 0), slope=1, color="grey", linewidth=0.7)
+        axes.set(xlabel="Measured (m)", ylabel="Modelled (m)")
+        axes.legend()
+
+
+def describe_checkerboard(report: Report, board: Checkerboard) -> None:
+    planted, recovered = board.planted, board.recovered
+    report.facts({"Side of the squares (km)": board.size_km, "Correlation": board.correlation()})
+    edges = np.linspace(planted.top_km.min(), planted.bottom_km.max(), 4)
+    bands = [
+        (low, high, (planted.centre_km >= low) & (planted.centre_km < high)) for low, high in zip(edges, edges[1:])
+    ]
+    report.table(
+        {
+            "Depth (km)": [f"{low:.1f} to {high:.1f}" for low, high, _ in bands],
+            "Correlation": [board.correlation(inside) if inside.any() else None for *_, inside in bands],
+        }
+    )
+    for name in planted.segments[:MAX_FIGURES]:
+        members = planted.segment == name
+        with report.figure(f"Segment {name}.", 2, 1, _height(planted[members])) as panels:
+            for axes, model, label in zip(panels, (planted, recovered), ("Planted (m)", "Recovered (m)")):
+                draw_plane(axes, model[members], model.slip[members], label, planted.slip.max())

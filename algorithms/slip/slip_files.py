@@ -1,0 +1,82 @@
+"""Slip models from and to files."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import medium
+
+if TYPE_CHECKING:
+    from ..adapters.job import Job
+
+
+class ImportSlipModel(Algorithm):
+    """Reads a published slip model into a layer of fault patches.
+
+    - FSP files from SRCMOD or the USGS, with one segment or several. The file says whether it lists top centres or
+      centres. Without a rake column, the rake is that of the summed time windows, or else the header's.
+    - Relax tables (.flt): number, slip (m), north, east, depth, length, width (km), strike, dip, rake. They are in
+      local coordinates, so give the longitude and latitude of their origin.
+
+    The moment is computed with the rigidity given here, so it can differ from the published one.
+    """
+
+    key = "importslipmodel"
+    title = "Import a slip model"
+    keywords = "fsp srcmod usgs finite fault relax flt"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.file("INPUT", "Slip model file"),
+            p.number("ORIGIN_LON", "Longitude of the origin (Relax only)", None, -360, 360, 6, optional=True),
+            p.number("ORIGIN_LAT", "Latitude of the origin (Relax only)", None, -90, 90, 6, optional=True),
+            *medium.parameters(),
+            p.features_output("OUTPUT", "Slip model", "polygon"),
+            p.number_output("MOMENT", "Moment (N m)"),
+            p.number_output("MAGNITUDE", "Moment magnitude"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.geodesy import LocalPlane
+        from ...core.hazard.moment import magnitude_from_moment
+        from ...core.io.fsp import read_fsp
+        from ...core.io.relax import read_relax
+        from ..adapters.patches import write_patches
+
+        path = job.path("INPUT")
+        if path.suffix.lower() == ".flt" or (job.has("ORIGIN_LON") and path.suffix.lower() != ".fsp"):
+            patches = read_relax(path, LocalPlane(job.number("ORIGIN_LON"), job.number("ORIGIN_LAT")), job.progress)
+        else:
+            patches = read_fsp(path, job.progress)
+        moment = medium.read(job).moment(patches)
+        write_patches(job, "OUTPUT", patches)
+        job.result(MOMENT=moment, MAGNITUDE=float(magnitude_from_moment(moment)))
+
+
+class ExportFsp(Algorithm):
+    """Writes a slip model as an FSP file, in SRCMOD's layout with the top centre of each patch.
+
+    FSP has one patch size to a segment, so each row of patches that grow with depth becomes a segment. The patch of
+    greatest slip stands in for the hypocentre. Each patch's own strike and dip follow the standard columns.
+    """
+
+    key = "exportfsp"
+    title = "Export a slip model as FSP"
+    keywords = "srcmod finite fault"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("FAULT", "Fault patches with slip", "table"),
+            p.text("EVENT", "Event name", "Earthquake"),
+            *medium.parameters(),
+            p.file_output("OUTPUT", "FSP file", "FSP files (*.fsp)"),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.io.fsp import fsp_text
+        from ..adapters.patches import read_patches
+
+        patches = read_patches(job.features("FAULT"), needs_slip=True)
+        job.write_text("OUTPUT", fsp_text(patches, medium.read(job).moment(patches), job.text("EVENT")))

@@ -1,0 +1,181 @@
+"""Quadtree sampling (Jónsson et al. 2002): large cells where displacement is even, small ones where it changes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..covariance import Covariance
+from ..errors import InputError, require, require_positive
+from ..grid import Grid
+from ..progress import SILENT, Progress
+from ..raster import FRAME_BANDS, Raster
+from ..resample import block_averaged, block_sum
+from .observations import DataSet, check_metres
+
+SAMPLES = 1000
+_SMALLEST_CELLS, _LARGEST_CELLS = 400, 16  # along the longer side
+_MOST_CELLS = 20_000_000
+_LEVEL_WEIGHT = 1.7
+_LEAST_COVER = 0.1  # of a cell must have data
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A sample for each cell, the cell's side, and the scatter of the values in it (m)."""
+
+    samples: DataSet
+    size_km: Array
+    scatter: Array
+
+    def __getitem__(self, selection: Array) -> Cells:
+        return Cells(self.samples[selection], self.size_km[selection], self.scatter[selection])
+
+    def with_noise(self, noise: Covariance, grid: Grid) -> Cells:
+        """The cells with errors from a noise model of the pixels of ``grid``, whose uncorrelated part averages out.
+
+        A sample stands for its whole cell, so half the scatter in the cell counts as error too.
+        """
+        white = noise.nugget * math.prod(grid.pixel_km()) / self.size_km**2 + (self.scatter / 2) ** 2
+        model = replace(noise, nugget=0.0) if noise.sill > 0 else None
+        return replace(self, samples=replace(self.samples, sigma=np.sqrt(noise.sill + white), noise=model))
+
+    def columns(self) -> dict[str, Array]:
+        return {**self.samples.columns(), "size_km": self.size_km}
+
+
+def cell_factor(grid: Grid, smallest_km: float | None = None) -> int:
+    """Pixels along a side of the smallest cell."""
+    if smallest_km is None:
+        return max(1, round(max(grid.shape) / _SMALLEST_CELLS))
+    require_positive(smallest_km, "The smallest cell")
+    factor = max(1, round(smallest_km / float(np.mean(grid.pixel_km()))))
+    require(
+        math.prod(grid.coarsened(factor).shape) <= _MOST_CELLS,
+        f"Cells of {smallest_km:g} km would number over {_MOST_CELLS:,}. Make them larger, or crop the raster.",
+    )
+    return factor
+
+
+def smallest_cells(frame: Raster, smallest_km: float | None = None, progress: Progress = SILENT) -> Raster:
+    """A frame averaged over the smallest cells, in memory."""
+    cells = block_averaged(frame, cell_factor(frame.grid, smallest_km), FRAME_BANDS, progress)
+    require(np.isfinite(cells.band("los")).any(), f"{frame.name} has no data.")
+    check_metres(cells.band("los"), frame.name)
+    return cells
+
+
+def pixels_on_lines(lines: Sequence[Array], shape: tuple[int, int]) -> Array:
+    """A mask of every pixel that lines touch. Each is (n, 2) rows and columns, with pixel centres at integers."""
+    mask = np.zeros(shape, dtype=bool)
+    for line in lines:
+        for start, end in zip(line, line[1:]):
+            steps = min(int(4 * np.abs(end - start).max()) + 2, 40 * sum(shape))
+            rows, columns = np.round(np.linspace(start, end, steps)).astype(int).T
+            for row, column in ((rows, columns), (rows[1:], columns[:-1]), (rows[:-1], columns[1:])):
+                inside = (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
+                mask[row[inside], column[inside]] = True
+    return mask
+
+
+def trace_mask(traces: Sequence[Array], grid: Grid) -> Array:
+    """The pixels that traces (longitude, latitude) touch."""
+    lines = [np.column_stack(grid.locate(*trace.T)) for trace in traces]
+    return pixels_on_lines([line for line in lines if np.isfinite(line).all()], grid.shape)
+
+
+def sample_quadtree(
+    raster: Raster,
+    name: str,
+    traces: Sequence[Array] = (),
+    count: int = SAMPLES,
+    threshold: float | None = None,
+    islands: Array | None = None,
+) -> Cells:
+    """Cells of a raster in memory with bands los, east, north and up, whose pixels are the smallest cells.
+
+    A cell is split while its values scatter by more than ``threshold`` (m). Without one there are about ``count``
+    samples, and large cells are split sooner, so that broad, gentle lobes get their share. No cell straddles one of
+    the ``traces``, or two ``islands`` (a label for each pixel).
+    """
+    grid, (los, *look) = raster.grid, raster.read(bands=("los", "east", "north", "up")).astype(float)
+    barrier = trace_mask(traces, grid)
+    valid = np.isfinite(los + sum(look)) & ~barrier
+    tree = _Tree(np.where(valid, los, np.nan), barrier, islands, _LEVEL_WEIGHT if threshold is None else 1)
+    index, levels = tree.cells(tree.threshold_for(count) if threshold is None else threshold)
+    used = valid & (index >= 0)
+    if not used.any():
+        raise InputError(f"{name} has no pixels with both data and look vectors. Check its geometry and its masks.")
+    cell, pixels = index[used], np.bincount(index[used])
+
+    def mean(values: Array) -> Array:
+        return np.bincount(cell, values) / pixels
+
+    values, vectors = mean(los[used]), np.column_stack([mean(part[used]) for part in look])
+    island = None if islands is None else np.round(mean(islands[used])).astype(int)
+    position = grid.to_lonlat(*map(mean, np.nonzero(used)))
+    samples = DataSet(name, *position, vectors / np.linalg.norm(vectors, axis=1)[:, None], values, island=island)
+    scatter = np.sqrt(mean((los[used] - values[cell]) ** 2))
+    return Cells(samples, 2.0**levels * np.mean(grid.pixel_km()), scatter)
+
+
+class _Tree:
+    """The scatter and cover of every possible cell, level by level from single pixels up."""
+
+    def __init__(self, values: Array, barrier: Array, islands: Array | None, level_weight: float) -> None:
+        self._shape, valid = values.shape, np.isfinite(values)
+        depth = max(0, round(math.log2(max(values.shape) / _LARGEST_CELLS)))
+        centred = np.where(valid, values - (np.median(values[valid]) if valid.any() else 0), 0)
+        labels = np.where(valid, 0.0 if islands is None else islands, 0.0)
+        sums = np.array([valid, centred, centred**2, barrier, labels, labels**2], dtype=float)
+        self._scatter, self._covered = [np.zeros(values.shape)], [valid]
+        for level in range(1, depth + 1):
+            sums = block_sum(sums, 2)
+            count, total, squares, crossed, label_total, label_squares = sums
+            scatter = np.sqrt(np.maximum(count * squares - total**2, 0)) / np.maximum(count, 1)
+            mixed = (crossed > 0) | (count * label_squares > label_total**2)
+            dropped = (crossed > 0) & (level == 1)  # no trace is drawn well enough to sample right beside it
+            self._scatter.append(np.where(dropped, 0, np.where(mixed, np.inf, scatter * level_weight**level)))
+            self._covered.append((count >= _LEAST_COVER * 4**level) & ~dropped)
+
+    def _leaves(self, threshold: float) -> list[Array]:
+        """For each level from the top, a mask of the cells that are kept whole."""
+        leaves: list[Array] = []
+        reached = np.ones(self._scatter[-1].shape, dtype=bool)
+        for scatter, covered in zip(self._scatter[::-1], self._covered[::-1]):
+            reached = _doubled(reached, scatter.shape) if leaves else reached
+            split = scatter > threshold
+            leaves.append(reached & ~split & covered)
+            reached = reached & split
+        return leaves
+
+    def threshold_for(self, count: int) -> float:
+        """The least threshold that gives at most ``count`` cells, or half again as many as barriers force."""
+
+        def cells(threshold: float) -> int:
+            return sum(int(leaves.sum()) for leaves in self._leaves(threshold))
+
+        low, high = 1e-6, 100.0
+        wanted = max(count, 1.5 * cells(high))
+        for _ in range(20):
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if cells(middle) > wanted else (low, middle)
+        return high
+
+    def cells(self, threshold: float) -> tuple[Array, Array]:
+        """The cell of each pixel (-1 for none), and the level of each cell."""
+        levels: list[int] = []
+        index = np.full(self._scatter[-1].shape, -1)
+        for step, leaves in enumerate(self._leaves(threshold)):
+            index = _doubled(index, leaves.shape) if step else index
+            index[leaves] = len(levels) + np.arange(leaves.sum())
+            levels += [len(self._scatter) - 1 - step] * int(leaves.sum())
+        return index, np.array(levels)
+
+
+def _doubled(values: Array, shape: tuple[int, ...]) -> Array:
+    return values.repeat(2, axis=0).repeat(2, axis=1)[: shape[0], : shape[1]]
