@@ -11,6 +11,7 @@ from . import look, medium
 
 if TYPE_CHECKING:
     from ...core.arrays import Array
+    from ...core.grid import Grid
     from ...core.slip.forward import Motion
     from ...core.slip.patches import Patches
     from ..adapters.features import Features
@@ -32,11 +33,15 @@ class ForwardModel(Algorithm):
 
     The half-space solution is that of Okada (1985). On the trace of a fault that breaks the surface, the result is
     the mean of the two sides.
+
+    With an Earth model the crust is layered. With a time too, the result is not the coseismic step but the change since
+    it, as the model's viscous layers relax. Gravity is left out, which overestimates broad vertical motion after some
+    tens of Maxwell times; the log warns of that.
     """
 
     key = "forwardmodel"
     title = "Forward model of surface displacement"
-    keywords = "okada dislocation synthetic interferogram fringes coseismic"
+    keywords = "okada dislocation synthetic interferogram fringes coseismic layered viscoelastic postseismic"
 
     def declare(self) -> list[Any]:
         return [
@@ -48,6 +53,7 @@ class ForwardModel(Algorithm):
             p.extent("EXTENT", "Raster extent", optional=True),
             p.number("CELL_SIZE", "Raster cell size (km)", decimals=3, optional=True),
             *medium.parameters(),
+            medium.days_parameter(),
             p.features_output("OUTPUT", "Displacement at the points", "point", optional=True),
             p.raster_output("RASTER", "Displacement raster", optional=True),
         ]
@@ -55,7 +61,10 @@ class ForwardModel(Algorithm):
     def execute(self, job: Job) -> None:
         from ..adapters.patches import read_patches
 
-        patches, earth = read_patches(job.features("FAULT"), needs_slip=True), medium.read(job)
+        patches, earth = (
+            read_patches(job.features("FAULT"), needs_slip=True),
+            medium.read(job, job.optional_number("DAYS")),
+        )
         points = job.optional_features("POINTS")
         job.progress.info("Displacements are in metres: east, north, up, and toward the satellite.")
         if points:
@@ -71,7 +80,7 @@ def _write_points(job: Job, points: Features, motion: Motion) -> None:
     from ..adapters import styles
 
     lon, lat = points.points()
-    vectors, moved = _point_looks(job, points), motion(lon, lat)
+    vectors, moved = point_looks(job, points, job.choice("QUANTITY") != "components"), motion(lon, lat)
     columns = dict(zip(COMPONENTS, moved.T))
     if vectors is not None:
         columns["los_model"] = np.sum(moved * vectors, axis=1)
@@ -83,7 +92,8 @@ def _write_points(job: Job, points: Features, motion: Motion) -> None:
     job.write_features("OUTPUT", {**points.table.columns, **columns}, points.shapes, style)
 
 
-def _point_looks(job: Job, points: Features) -> Array | None:
+def point_looks(job: Job, points: Features, wanted: bool) -> Array | None:
+    """Look vectors from the parameters or the points' fields. If ``wanted``, it is an error to have none."""
     import numpy as np
 
     from ...core.errors import require
@@ -93,7 +103,6 @@ def _point_looks(job: Job, points: Features) -> Array | None:
 
     frame = look.read_frame(job)
     vectors = sample(frame, *points.points(), bands=LOOK_BANDS).T if frame else look.read_angles(job)
-    wanted = job.choice("QUANTITY") != "components"
     if vectors is None and (wanted or points.table.find("los")) and all(map(points.table.find, LOOK_BANDS)):
         vectors = np.column_stack([points.table.numbers(name) for name in LOOK_BANDS])
         check_look(vectors[:, 0], vectors[:, 1], vectors[:, 2], points.table.source)
@@ -101,21 +110,30 @@ def _point_looks(job: Job, points: Features) -> Array | None:
     return vectors
 
 
-def _write_raster(job: Job, patches: Patches, motion: Motion) -> None:
-    import numpy as np
-
+def read_grid(job: Job, patches: Patches, relaxing: bool) -> Grid:
+    """The grid of RASTER, from EXTENT, CELL_SIZE and FRAME. Relaxation reaches farther than the earthquake itself."""
     from ...core.errors import require
-    from ...core.slip.forward import check_grid_size, displacement_raster, grid_around
-    from ..adapters import colours, styles
+    from ...core.slip.forward import check_grid_size, grid_around
 
     require(job.has("POINTS") or job.wants("RASTER"), "Give points to model, or name the displacement raster.")
     bounds, cell, frame = job.optional_bounds("EXTENT"), job.optional_number("CELL_SIZE"), job.optional_raster("FRAME")
     if frame and not bounds and cell is None:
         grid = frame.grid
     else:
-        grid = grid_around(patches, bounds or (frame.grid.lonlat_bounds() if frame else None), cell)
+        grid = grid_around(
+            patches, bounds or (frame.grid.lonlat_bounds() if frame else None), cell, 3 if relaxing else 1
+        )
     check_grid_size(grid, patches)
-    quantity = job.choice("QUANTITY")
+    return grid
+
+
+def _write_raster(job: Job, patches: Patches, motion: Motion) -> None:
+    import numpy as np
+
+    from ...core.slip.forward import displacement_raster
+    from ..adapters import colours, styles
+
+    grid, quantity = read_grid(job, patches, job.has("DAYS")), job.choice("QUANTITY")
     vectors = None if quantity == "components" else look.read_raster(job, grid)
     raster = displacement_raster(motion, grid, vectors, look.read_wavelength(job) if quantity == "fringes" else None)
     style = {

@@ -26,11 +26,11 @@ def phase_from_los(los: Array, wavelength: float) -> Array:
     return np.mod(np.pi - 4 * np.pi * los / wavelength, 2 * np.pi) - np.pi
 
 
-def grid_around(patches: Patches, bounds: Bounds | None = None, cell_km: float | None = None) -> Grid:
-    """A longitude-latitude grid over ``bounds``, or else over the fault and most of its deformation."""
+def grid_around(patches: Patches, bounds: Bounds | None = None, cell_km: float | None = None, reach: float = 1) -> Grid:
+    """A longitude-latitude grid over ``bounds``, or else over the fault and ``reach`` times its deformation."""
     if bounds is None:
         lon, lat = patches.outlines().reshape(-1, 2).T
-        margin = (2 * patches.bottom_km.max() + np.sqrt(patches.area.sum()) / 2000) / geodesy.KM_PER_DEGREE
+        margin = reach * (2 * patches.bottom_km.max() + np.sqrt(patches.area.sum()) / 2000) / geodesy.KM_PER_DEGREE
         wide = margin / max(np.cos(np.radians(lat.mean())), 0.05)
         bounds = lon.min() - wide, max(lat.min() - margin, -90), lon.max() + wide, min(lat.max() + margin, 90)
     west, south, east, north = bounds

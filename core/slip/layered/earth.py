@@ -103,10 +103,10 @@ class Earth:
         """A half-space of the top layer's rock."""
         return Earth.of(self.layers[:1])
 
-    def with_viscosity(self, index: int, viscosity: float) -> Earth:
-        """This model with another viscosity for one layer (from 0)."""
-        changed = self.layers[index]._replace(viscosity=viscosity)
-        return Earth.of([*self.layers[:index], changed, *self.layers[index + 1 :]])
+    def with_viscosity(self, indexes: Sequence[int], viscosity: float) -> Earth:
+        """This model with another viscosity for some layers (from 0)."""
+        layers = enumerate(self.layers)
+        return Earth.of([layer._replace(viscosity=viscosity) if i in indexes else layer for i, layer in layers])
 
     def mean_rigidity(self, top_km: Array, bottom_km: Array) -> Array:
         """The shear modulus in Pa, averaged between each pair of depths."""

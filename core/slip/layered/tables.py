@@ -56,7 +56,7 @@ class KernelTable:
         return weights, np.stack([corner, corner + 1, corner + width, corner + (width + 1)], axis=1)
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=40)  # enough for the times of a history, which each tile of a raster asks for again
 def kernel_table(earth: Earth, reach_km: float, days: float | None = None) -> KernelTable:
     """The table for sources down to ``reach_km``: coseismic, or else of the change in the ``days`` since.
 

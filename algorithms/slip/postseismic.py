@@ -1,0 +1,54 @@
+"""The parameters that give a time series after an earthquake, for the algorithms that model one."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from . import look
+
+if TYPE_CHECKING:
+    from datetime import date
+
+    from ...core.progress import Progress
+    from ...core.slip.patches import Patches
+    from ...core.slip.postseismic.series import SampledSeries
+    from ..adapters.job import Job
+
+
+def earthquake_parameter(optional: bool = False, help: str = "") -> Any:
+    return p.text("EARTHQUAKE", "Date of the earthquake (YYYY-MM-DD, UTC)", optional=optional, help=help)
+
+
+def parameters() -> list[Any]:
+    return [
+        p.raster("SERIES", "Time series", help="A band per date, in mm toward the satellite."),
+        *look.parameters(),
+        p.features("FAULT", "Fault patches with the coseismic slip", "table"),
+        earthquake_parameter(),
+        p.text("EXCLUDE", "Dates to leave out", optional=True, advanced=True, help="Such as 2009-04-19, 2010-08-22."),
+        p.integer("SAMPLES", "Most samples of the series", 1200, 100, 10_000, advanced=True),
+    ]
+
+
+def read_earthquake(job: Job) -> date:
+    from datetime import date
+
+    from ...core.dates import parse_date
+    from ...core.errors import require
+
+    when = parse_date(job.text("EARTHQUAKE"), job.label("EARTHQUAKE"))
+    require(when.day and when.year > 0, f"{job.label('EARTHQUAKE')} needs a year, a month and a day.")
+    return date(when.year, when.month, when.day)
+
+
+def read(job: Job, progress: Progress) -> tuple[Patches, SampledSeries]:
+    """The coseismic slip, and the series sampled around it."""
+    from ...core.slip.postseismic.series import sample_series
+    from ...core.timeseries.dates import parse_dates
+    from ..adapters.patches import read_patches
+
+    patches, raster = read_patches(job.features("FAULT"), needs_slip=True), job.raster("SERIES")
+    vectors, excluded = look.read_raster(job, raster.grid), parse_dates(job.text("EXCLUDE"))
+    earthquake, samples = read_earthquake(job), job.integer("SAMPLES")
+    return patches, sample_series(raster, vectors, patches, earthquake, excluded, samples, progress)

@@ -1,0 +1,105 @@
+"""Viscous relaxation at several times."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters as p
+from ..base import Algorithm
+from . import look, medium, postseismic
+
+if TYPE_CHECKING:
+    from datetime import date
+
+    from ...core.slip.layered.earth import Earth
+    from ...core.slip.patches import Patches
+    from ..adapters.job import Job
+
+QUANTITIES = {"up": "Up", "east": "East", "north": "North", "los": "Line of sight"}
+
+
+class RelaxationSeries(Algorithm):
+    """Computes how the ground goes on moving after a slip model, at several times, as viscous layers relax.
+
+    The result is the change since the earthquake, without the coseismic step. Points are repeated for each time, with
+    days, and ue, un and uu in metres east, north and up; with a viewing geometry, also los_model toward the satellite.
+
+    A raster is made if there are no points, or if an extent or a cell size is given. It has a band for each time, in
+    mm. With the earthquake's date, it is a time series like those from interferograms, and the points are animated by
+    the Temporal Controller.
+
+    Layers are flat Maxwell bodies with a constant bulk modulus, as in PSGRN (Wang et al. 2006). Gravity is left out,
+    which overestimates broad vertical motion after some tens of Maxwell times; the log warns of that.
+    """
+
+    key = "relaxation"
+    title = "Viscous relaxation through time"
+    keywords = "postseismic viscoelastic maxwell psgrn forward model time series"
+
+    def declare(self) -> list[Any]:
+        return [
+            p.features("FAULT", "Fault patches with slip", "table"),
+            medium.earth_parameter(),
+            p.text("TIMES", "Times since the earthquake (days)", "30, 100, 365, 1000"),
+            postseismic.earthquake_parameter(optional=True),
+            p.features("POINTS", "Points", "point", optional=True),
+            p.choice("QUANTITY", "Quantity in the raster", QUANTITIES),
+            *look.parameters(),
+            p.extent("EXTENT", "Raster extent", optional=True),
+            p.number("CELL_SIZE", "Raster cell size (km)", decimals=3, optional=True),
+            p.features_output("OUTPUT", "Relaxation at the points", "point", optional=True),
+            p.raster_output("RASTER", "Relaxation raster", optional=True),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ...core.slip.layered.crust import Relaxation, note_gravity
+        from ...core.slip.postseismic.relaxation import checked_times, dates_after
+        from ..adapters.patches import read_patches
+
+        patches, earth = read_patches(job.features("FAULT"), needs_slip=True), medium.read_earth(job)
+        days = checked_times(job.numbers("TIMES"))
+        dates = dates_after(postseismic.read_earthquake(job), days) if job.text("EARTHQUAKE") else []
+        job.progress.info(f"The Earth is taken as {Relaxation(earth, days[-1]).description}.")
+        note_gravity(earth, days[-1], job.progress)
+        if job.has("POINTS"):
+            _write_points(job, earth, patches, days, dates)
+        if not job.has("POINTS") or job.has("EXTENT") or job.has("CELL_SIZE"):
+            _write_raster(job, earth, patches, days, dates)
+
+
+def _write_points(job: Job, earth: Earth, patches: Patches, days: list[float], dates: list[date]) -> None:
+    from dataclasses import replace
+
+    import numpy as np
+
+    from ...core.slip.forward import COMPONENTS
+    from ...core.slip.layered.crust import relaxation_history
+    from ..adapters import styles
+    from ..adapters.temporal import animated, period_columns
+    from .forward_model import point_looks
+
+    points = job.features("POINTS")
+    vectors = point_looks(job, points, job.choice("QUANTITY") == "los")
+    moved = relaxation_history(earth, patches, days, *points.points(), progress=job.progress)
+    columns: dict[str, Any] = {name: list(values) * len(days) for name, values in points.table.columns.items()}
+    columns.update(zip(COMPONENTS, moved.reshape(-1, 3).T), days=np.repeat(days, len(points)))
+    if vectors is not None:
+        columns["los_model"] = np.sum(moved * vectors, axis=-1).ravel()
+    shapes, style = (
+        replace(points.shapes, geometries=[*points.shapes.geometries] * len(days)),
+        styles.arrows("ue", "un", "m"),
+    )
+    if dates:
+        columns, style = {**columns, **period_columns(dates, len(points))}, animated(style)
+    job.write_features("OUTPUT", columns, shapes, style)
+
+
+def _write_raster(job: Job, earth: Earth, patches: Patches, days: list[float], dates: list[date]) -> None:
+    from ...core.slip.postseismic.relaxation import relaxation_raster
+    from ..adapters import styles
+    from .forward_model import read_grid
+
+    grid, quantity = read_grid(job, patches, relaxing=True), job.choice("QUANTITY")
+    direction = look.read_raster(job, grid) if quantity == "los" else quantity
+    raster = relaxation_raster(earth, patches, days, dates, grid, direction)
+    job.write_raster("RASTER", raster, styles.diverging("mm", band=len(days) - 1))

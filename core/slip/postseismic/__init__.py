@@ -1,0 +1,1 @@
+"""What follows an earthquake: afterslip, aftershocks and viscous relaxation."""
