@@ -30,7 +30,7 @@ _LENGTH_PRIOR = -0.25  # a power of the length: a slight lean to short ones make
 _NOISE_SHARES = np.geomspace(1e-3, 1e4, 15)  # correlated variance over that of the white noise in a block
 _BINS, _LANES, _BLOCK_POINTS = 64, 3, 4
 _DEPTHS, _POSITIONS, _CREEP_DEPTHS = 15, 13, 5
-_ZOOMS = 4
+_ZOOMS = 9
 _NEGLIGIBLE = 1e-4
 _LEAST_SIDE = 0.05  # of the data's span
 

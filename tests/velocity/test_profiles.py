@@ -76,6 +76,11 @@ def test_the_fault_is_found_without_a_trace():
     assert profile.fit.slip_rate.value == pytest.approx(15, rel=0.02)
 
 
+def test_the_search_resolves_a_sharp_peak_when_the_position_is_free():
+    (profile,) = take_profiles([Swath(np.array([[99.8, 36.1], [100.2, 37.9]]), 30)], Sources(field(noise=0.5)))
+    assert len(np.unique(profile.fit.mixture[1])) >= 8
+
+
 def test_spaced_profiles_ignore_the_digitising_direction():
     forward, backward = (swaths_across([trace], 40, 100, 20) for trace in (FAULT, FAULT[::-1]))
     assert len(forward) == 3
