@@ -50,6 +50,7 @@ class Level:
     step: float
     along: Array
     response: Array
+    noise_floor: float
 
     def near_fault(self, marker: Marker, offsets: Array) -> Array:
         """The response in the rows nearest the trace, at ``offsets`` metres from a marker."""
@@ -79,13 +80,17 @@ def read_levels(ground: Ground, place: Place, reach: float, widest: float) -> li
         lattices.append(place.points(step * (cells[:, None] + within), step * left, 2 * step * _ROWS[-1]))
         alongs.append(step * cells)
     swaths = [finite_mean(values, (2, 4)) for values in ground.several(lattices)]
-    return [Level(step, along, _response(swath)) for step, along, swath in zip(steps, alongs, swaths)]
+    return [
+        Level(step, along, trough_response(swath, _WIDTH), _noise_floor(swath))
+        for step, along, swath in zip(steps, alongs, swaths)
+    ]
 
 
-def _response(swath: Array) -> Array:
-    """The trough response, with what is only the rounding of single-precision values set to zero."""
-    response = trough_response(swath, _WIDTH)
-    return np.where(np.abs(response) < 1e-6 * np.abs(swath), 0, response)
+def _noise_floor(swath: Array) -> float:
+    """Relief that even perfect data show: single-precision rounding, and ripples from resampling a scarp."""
+    rows = finite_mean(swath, 2)
+    rows = rows[np.isfinite(rows)]
+    return float(1e-6 * np.abs(rows).max() + 0.003 * np.ptp(rows)) if rows.size else 0.0
 
 
 def find_markers(levels: list[Level], side: int) -> list[Marker]:
@@ -109,7 +114,7 @@ def _peaks(level: Level, index: int, side: int) -> list[Marker]:
     if np.isfinite(response).mean() < 0.05 or not np.nan_to_num(response).any():
         return []
     stacks, scatter = _stack(response)
-    background = _background(response, stacks, scatter)
+    background = max(_background(response, stacks, scatter), level.noise_floor)
     markers = []
     for sign in (1, -1):
         trends, best = (sign * stacks).argmax(axis=0), (sign * stacks).max(axis=0)
@@ -144,4 +149,4 @@ def _background(response: Array, stacks: Array, scatter: Array) -> float:
     """The relief of ground without markers. Where they cover all of it, the scatter along them stands in."""
     least = scatter.min(axis=0)
     along_markers = np.median(least[np.isfinite(least)]) if np.isfinite(least).any() else np.inf
-    return max(min(robust_std(response), 2.5 * along_markers), 0.01 * float(np.abs(stacks).max()), 1e-30)
+    return max(min(robust_std(response), 4 * along_markers), 0.01 * float(np.abs(stacks).max()), 1e-30)

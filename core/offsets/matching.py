@@ -87,7 +87,7 @@ def match_pair(ground: Ground, place: Place, pair: Pair) -> Match:
     misfits, scale = _misfits(left.profile, right.profile)
     shift, shift_sigma = _best_shift(misfits)
     projected = crossing.left - crossing.right
-    sigma = math.hypot(crossing.sigma, step * shift_sigma, 0.1 * ground.pixel)
+    sigma = math.hypot(crossing.sigma, step * shift_sigma, 0.7 * pair.width / pair.contrast, 0.1 * ground.pixel)
     return Match(
         Estimate.around(projected + step * shift, 2 * sigma),
         _left_up(left, right),
@@ -118,13 +118,17 @@ def _follow(marker: Marker, swath: Array, left: Array, step: float) -> Half:
     strength = response[np.arange(_ROWS), path]
     seen = strength > max(0.25 * np.median(strength), 0)
     check(seen.sum() >= 5, "too little of the marker is on the raster")
-    columns, rows = _align(fill_gaps(swath[seen]), vertex(response, path)[seen])
+    columns, rows, unlike = _align(fill_gaps(swath[seen]), vertex(response, path)[seen])
     weight = np.minimum(strength[seen] / np.median(strength[seen]), 1) ** 2
+    weight /= np.maximum(unlike / max(1.5 * np.median(unlike), 0.03), 1) ** 2
     return Half(left[seen], marker.at(left[seen]) + step * (columns + _SWATH[0]), weight, rows)
 
 
-def _align(swath: Array, columns: Array) -> tuple[Array, Array]:
-    """Improve the picks by fitting each row with the mean of all, so that the whole shape counts and not its floor."""
+def _align(swath: Array, columns: Array) -> tuple[Array, Array, Array]:
+    """Improve the picks by fitting each row with the mean of all, so that the whole shape counts and not its floor.
+
+    Returns the picks, the rows centred on them, and each row's misfit as a share of the marker's relief.
+    """
 
     def centred() -> Array:
         coordinates = np.broadcast_arrays(np.arange(len(swath))[:, None], columns[:, None] + _PROFILE)
@@ -133,12 +137,14 @@ def _align(swath: Array, columns: Array) -> tuple[Array, Array]:
     taper = np.exp(-0.25 * (_PROFILE / (2 * _PER_WIDTH)) ** 2)
     for _ in range(3):
         rows = centred()
-        mean = rows.mean(axis=0)
+        mean = np.median(rows - rows.mean(axis=1, keepdims=True), axis=0)
         design = np.column_stack([mean - mean.mean(), -np.gradient(mean), _PROFILE, np.ones(len(mean))])
-        scale, moved = np.linalg.lstsq(design * taper[:, None], (rows * taper).T, rcond=None)[0][:2]
+        terms = np.linalg.lstsq(design * taper[:, None], (rows * taper).T, rcond=None)[0]
+        scale, moved = terms[:2]
         shifts = np.clip(moved / np.maximum(scale, 0.3), -_PER_WIDTH / 2, _PER_WIDTH / 2)
         columns = columns + shifts - np.median(shifts)
-    return columns, centred()
+    misfits = np.linalg.norm((rows - (design @ terms).T) * taper, axis=1)
+    return columns, centred(), misfits / max(float(np.linalg.norm(design[:, 0] * taper)), 1e-30)
 
 
 def _misfits(left: Array, right: Array) -> tuple[Array, float]:

@@ -96,10 +96,13 @@ class Survey:
 
     def _pairs(self, place: Place) -> list[Pair]:
         """The credible pairs at a place, best first. Where the sense is in doubt, nearby markers have a say."""
-        levels, markers = self._markers(place, 1.25 * self.max_offset)
+        for widening in (1, 3):  # look again if the best pair is as wide as any that was looked for
+            levels, markers = self._markers(place, 1.25 * self.max_offset, widening)
+            pairs = rank_pairs(levels, markers, (0, place.left), self.max_offset)
+            if not pairs or max(pairs[0].left.level, pairs[0].right.level) < len(levels) - 1:
+                break
         has_data = np.any([np.isfinite(level.response).any(axis=(1, 2)) for level in levels], axis=0)
         check(has_data.all(), "the raster has no data on one or both sides of the trace here")
-        pairs = rank_pairs(levels, markers, (0, place.left), self.max_offset)
         if self.sense:
             pairs = [pair for pair in pairs if SENSES[pair.slip >= 0] == self.sense or abs(pair.slip) < pair.width / 4]
         check(pairs, "no credible marker: nothing stands out on both sides within the largest offset")
@@ -109,8 +112,8 @@ class Survey:
         vote = neighbours_sense(*self._markers(place, reach), self.max_offset)
         return sorted((p._replace(score=p.score + math.copysign(1, p.slip) * vote / 2) for p in pairs), reverse=True)
 
-    def _markers(self, place: Place, reach: float) -> tuple[list[Level], list[Marker]]:
-        levels = read_levels(self.ground, place, reach, widest_marker(self.ground, self.max_offset))
+    def _markers(self, place: Place, reach: float, widening: float = 1) -> tuple[list[Level], list[Marker]]:
+        levels = read_levels(self.ground, place, reach, widening * widest_marker(self.ground, self.max_offset))
         return levels, [marker for side in SIDES for marker in find_markers(levels, side)]
 
     def _marker_points(self, reach: float, station: Array) -> list[Array]:

@@ -81,6 +81,7 @@ def _likeness(pair: Pair) -> float:
     unlike = (
         0.5 * math.log(left.width / right.width) ** 2
         + 0.4 * abs(math.log(left.relief / right.relief))
+        + 0.3 * math.log(left.contrast / right.contrast) ** 2
         + 1.5 * (math.atan(left.trend) - math.atan(right.trend)) ** 2
         + 0.25 * (left.trend**2 + right.trend**2)
     )

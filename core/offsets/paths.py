@@ -40,7 +40,7 @@ def cheapest_path(cost: Array, stiffness: float) -> Array:
 
 def vertex(rows: Array, columns: Array) -> Array:
     """Fractional columns of the extremes near ``columns``, one to a row, from a parabola through three samples."""
-    columns = np.clip(columns, 1, rows.shape[1] - 2)
+    columns = np.minimum(np.maximum(columns, 1), rows.shape[1] - 2)
     before, at, after = (rows[np.arange(len(rows)), columns + step] for step in (-1, 0, 1))
     bend = before - 2 * at + after
     return columns + np.clip(np.divide(before - after, 2 * bend, out=np.zeros(len(rows)), where=bend != 0), -1, 1)

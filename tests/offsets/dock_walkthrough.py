@@ -7,7 +7,7 @@ import qgis.utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QToolBar
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
 
 from qtectonics.algorithms.adapters.features import read_features
 from qtectonics.algorithms.offsets.reports.symbols import hillshade
@@ -38,7 +38,9 @@ def screenshot(name):
 example = write_offsets_example(Path.cwd())
 hillshade(iface.addRasterLayer(str(example["dem"]), "DEM"))
 QgsProject.instance().setCrs(QgsCoordinateReferenceSystem(CRS))
-iface.mainWindow().resize(1280, 860)
+iface.mainWindow().resize(1400, 860)
+for panel in iface.mainWindow().findChildren(QDockWidget):
+    panel.setVisible(panel.objectName() == "Layers")
 for bar in iface.mainWindow().findChildren(QToolBar):
     bar.setVisible(bar.objectName() in ("mFileToolBar", "mMapNavToolBar"))
 plugin.menu.open_dock("Map Offsets")

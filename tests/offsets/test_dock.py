@@ -142,6 +142,20 @@ def test_draw_save_undo_reopen_and_revise(desk):
     )
 
 
+def test_a_reopened_offset_survives_saving_the_layer_and_clicking_elsewhere(desk):
+    desk.choose("draw")
+    desk.draw(NORTH, SOUTH)
+    desk.press(Key.Key_Return)
+    for east, count in ((0, 1), (40, 2)):
+        desk.choose("reopen")
+        desk.click(0, 0)
+        desk.offsets.commitChanges()
+        desk.choose("slide")
+        desk.click(east, 0)
+        desk.press(Key.Key_Right, Key.Key_2, Key.Key_Return)
+        assert desk.offsets.featureCount() == count
+
+
 def test_strands_add_up(desk):
     add_trace(desk.traces, (-100, 33), (100, 33))
     desk.choose("draw")

@@ -48,6 +48,19 @@ def test_kinds_of_marker(shape):
     assert np.median(np.abs(errors[:, 0])) < 1
 
 
+@pytest.mark.parametrize("shear_zone, connected", [(3, False), (0.01, True)])
+def test_channels_that_bend_into_the_fault(shear_zone, connected):
+    grid = grid_of(1, 160)
+    along, left, on_trace = fault_coordinates(grid, 40)
+    depth = np.exp(-0.5 * ((along - 0.2 * left + 9 * np.tanh(left / shear_zone)) / 4) ** 2)
+    along_fault = np.exp(-0.5 * (left**2 + np.maximum(np.abs(along) - 9, 0) ** 2) / 4**2)
+    height = (
+        50 - 2 * np.maximum(depth, along_fault * connected) + roughness(np.random.default_rng(0), grid.shape, {0: 0.02})
+    )
+    offset = Scene(ArrayRaster(grid, {"z": height}), on_trace(np.array([-70, 70])), CENTRE, 0, 0, 30).measure().offset
+    assert offset.slip.best == pytest.approx(-18, abs=1)
+
+
 def test_ground_without_a_marker_is_flagged():
     for seed in range(6):
         offset = channel_scene(seed, relief=0).measure().offset

@@ -170,7 +170,7 @@ class OffsetsDock(QgsDockWidget):
         self.summary.timer.start()
 
     def _offsets_chosen(self) -> None:
-        self.session.feature_id = None
+        self.session.reopened = None
         self.summary.offsets.watch(self.panel.offsets.currentLayer())
         self._apply_blind()
 
@@ -207,12 +207,17 @@ class OffsetsDock(QgsDockWidget):
         if self._tool_name != "slide":
             self.back_slip.stop()
 
+    def _arrive(self, clicked: tuple[float, float]) -> Any:
+        """The longitude and latitude of a click. One at another marker starts afresh, so as not to move this one."""
+        lonlat = to_lonlat(self.canvas, clicked)
+        if self.session.is_elsewhere(lonlat, self.panel.max_offset.value()):
+            self.clear()
+        return lonlat
+
     def _propose(self, clicked: tuple[float, float]) -> None:
         panel = self.panel
         panel.site_plot.clear()
-        found = self.session.propose(
-            panel.raster.currentLayer(), to_lonlat(self.canvas, clicked), panel.max_offset.value()
-        )
+        found = self.session.propose(panel.raster.currentLayer(), self._arrive(clicked), panel.max_offset.value())
         if found.match and found.place:
             draw_match(
                 panel.site_plot.axes[0], panel.site_plot.axes[1], found.match, self.session.faults().strike(found.place)
@@ -225,7 +230,7 @@ class OffsetsDock(QgsDockWidget):
 
     def _place_site(self, clicked: tuple[float, float]) -> None:
         faults = self.session.faults()
-        on_trace = faults.place(faults.to_plane(to_lonlat(self.canvas, clicked))).points(0, 0)
+        on_trace = faults.place(faults.to_plane(self._arrive(clicked))).points(0, 0)
         self.session.picks.site = faults.to_lonlat(on_trace)
         self._start_back_slip(on_trace, self.panel.slider_slip)
 

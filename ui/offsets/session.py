@@ -25,12 +25,13 @@ from .summary import LayerWatch
 
 
 class Session(QObject):
-    """Methods raise ``InputError`` with a message for the user. ``feature_id`` is that of a reopened offset."""
+    """Methods raise ``InputError`` with a message for the user."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.picks = Picks()
-        self.feature_id: int | None = None
+        self.reopened: tuple[int, Array] | None = None  # the feature's id and position
+        self._remark = ""  # the note that it had
         self._faults: FaultMap | None = None
         self.traces = LayerWatch(self._forget_faults, self)
 
@@ -47,10 +48,16 @@ class Session(QObject):
         return self._faults
 
     def clear(self) -> None:
-        self.picks, self.feature_id = Picks(), None
+        self.picks, self.reopened, self._remark = Picks(), None, ""
 
     def result(self) -> Drawn:
         return self.picks.evaluate(self.faults())
+
+    def is_elsewhere(self, lonlat: Array, distance: float) -> bool:
+        """Whether the measurement in hand lies over ``distance`` metres from a point."""
+        places = [line[-1] for lines in self.picks.lines.values() for line in lines] + [self.picks.site]
+        points = [self.faults().to_plane(place) for place in places if place is not None]
+        return bool(points) and min(np.hypot(*(points - self.faults().to_plane(lonlat)).T)) > distance
 
     def propose(self, raster: Any, lonlat: Array, max_offset: float) -> Measurement:
         """Measure the marker at a point on a raster layer, and make that the picks."""
@@ -59,8 +66,6 @@ class Session(QObject):
         point = faults.to_plane(lonlat)
         found = Survey(faults, Ground(as_raster(raster), faults.plane), max_offset).measure(point)
         courses = found.courses()
-        if self.picks.site is not None and courses and not _near(faults.to_plane(self.picks.site), courses, max_offset):
-            self.feature_id = None  # this is another marker, so it must not replace the reopened one
         check(courses, found.offset.note)
         site = faults.to_lonlat(np.mean([course[-1] for course in courses], axis=0))
         self.picks = Picks(found.offset, site, [faults.to_lonlat(course) for course in courses])
@@ -68,18 +73,27 @@ class Session(QObject):
 
     def reopen(self, stored: StoredOffsets, row: int) -> None:
         self.picks = Picks.from_json(stored.text("picks", row), stored.offsets[row], stored.lonlat[row])
-        self.feature_id = stored.ids[row]
+        self.reopened, self._remark = (stored.ids[row], stored.lonlat[row]), stored.offsets[row].note
 
     def save(self, layer: QgsVectorLayer, site: str, quality: str, **values: Any) -> None:
         """Write the offset, with its suggested quality unless one is given, and start afresh."""
         offset, position, _ = self.result()
         require(np.isfinite([offset.size.best, *position]).all(), "There is no best offset to save yet.")
         check(not bounds_problem(offset.size), "the minimum, best and maximum must rise in that order")
-        exists = self.feature_id is not None and layer.getFeature(self.feature_id).isValid()
         values.update(self._values(replace(offset, quality=quality or offset.quality), site, position))
+        values["note"] = offset.note or self._remark
         values["picks"] = self.picks.to_json()
-        write_offset(layer, values, self.faults().to_lonlat(position), self.feature_id if exists else None)
+        write_offset(layer, values, self.faults().to_lonlat(position), self._reopened_id(layer))
         self.clear()
+
+    def _reopened_id(self, layer: QgsVectorLayer) -> int | None:
+        """Saving a layer's edits gives its new features other ids, so the reopened one is then found by its place."""
+        if self.reopened is None:
+            return None
+        feature_id, lonlat = self.reopened
+        stored = read_offsets(layer)
+        same_place = [stored.ids[row] for row in np.flatnonzero((stored.lonlat == lonlat).all(axis=1))]
+        return feature_id if feature_id in stored.ids else next(iter(same_place), None)
 
     def add_up_selected(self, layer: QgsVectorLayer) -> None:
         """Replace the selected offsets by their sum."""
@@ -97,7 +111,3 @@ class Session(QObject):
     def _values(self, offset: Offset, site: str, position: Array) -> dict[str, Any]:
         columns = offset_columns([offset], [site], self.faults().along_km(position[None]))
         return {name: column[0] for name, column in columns.items()}
-
-
-def _near(point: Array, courses: list[Array], distance: float) -> bool:
-    return min(np.hypot(*(course[-1] - point)) for course in courses) <= distance
