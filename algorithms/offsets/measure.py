@@ -57,8 +57,9 @@ class MeasureOffsets(Algorithm):
         from .reports.measurements import describe_matches
 
         faults, raster = fault_map(job.features("FAULTS"), job.progress), job.raster("RASTER")
-        ground, sense = Ground(raster, faults.plane), job.choice("SENSE").replace("either", "")
-        survey = Survey(faults, ground, job.number("MAX_OFFSET"), common.HEIGHTS[job.choice("KIND")], sense)
+        heights, sense = common.HEIGHTS[job.choice("KIND")], job.choice("SENSE").replace("either", "")
+        ground = Ground(raster, faults.plane, 0 if heights else None)
+        survey = Survey(faults, ground, job.number("MAX_OFFSET"), heights, sense)
         job.progress.info(f"Pixels are {ground.pixel:.3g} m on the ground. A DEM's heights are taken to be metres.")
         if job.has("SITES"):
             sites = Sites.of_layer(job.features("SITES"), faults)
@@ -66,6 +67,10 @@ class MeasureOffsets(Algorithm):
         else:
             points, found = survey.search(job.progress)
             sites = Sites.at(faults, points, raster.grid.crs)
+            if not found:
+                job.progress.warn(
+                    "No marker was found. Check that the traces lie on the fault, and the largest offset."
+                )
         columns = write_offsets(job, sites, [one.offset for one in found], **match_columns(found))
         if job.wants("MARKERS"):
             _write_markers(job, survey, sites, found)

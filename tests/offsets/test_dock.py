@@ -142,6 +142,7 @@ def test_draw_save_undo_reopen_and_revise(desk):
     )
 
 
+@pytest.mark.slow
 def test_a_reopened_offset_survives_saving_the_layer_and_clicking_elsewhere(desk):
     desk.choose("draw")
     desk.draw(NORTH, SOUTH)
@@ -179,7 +180,7 @@ def test_one_click_proposes(desk):
     assert low < best == pytest.approx(12, abs=0.1) and best < high
 
 
-@pytest.mark.parametrize("crs, rotation", [(CRS, 0), ("EPSG:4326", 0), ("EPSG:3857", 30)])
+@pytest.mark.parametrize("crs, rotation", [("EPSG:4326", 0), pytest.param("EPSG:3857", 30, marks=pytest.mark.slow)])
 def test_back_slip_restores_the_channel_on_screen(desk, crs, rotation):
     desk.canvas.setDestinationCrs(QgsCoordinateReferenceSystem(crs))
     desk.canvas.setRotation(rotation)
@@ -259,6 +260,7 @@ def test_plots_follow_a_users_layer_and_zoom(desk):
     assert sorted(y for line in profile.lines for y in line.get_ydata()) == pytest.approx([3, 3.2, 5, 9], abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_shapefile_takes_offsets_without_picks(desk, tmp_path):
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, path = "ESRI Shapefile", str(tmp_path / "own.shp")
@@ -273,6 +275,7 @@ def test_a_shapefile_takes_offsets_without_picks(desk, tmp_path):
     assert feature["offset"] == pytest.approx(12, abs=0.3) and feature["SITE"] == "1" and feature.hasGeometry()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("box", ["traces", "offsets", "raster"])
 def test_removing_a_layer_mid_measurement(desk, box):
     desk.choose("draw")

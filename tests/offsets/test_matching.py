@@ -113,6 +113,7 @@ def test_any_crs(run, tmp_path, crs):
     assert feature["sense"] == ("right" if scene.slip > 0 else "left")
 
 
+@pytest.mark.slow
 def test_example_with_report_and_markers(run, example, tmp_path):
     inputs = {"RASTER": example["dem"], "FAULTS": example["trace"], "SITES": example["sites"]}
     result = run("measureoffsets", **inputs, REPORT=tmp_path / "r.html", MARKERS="TEMPORARY_OUTPUT")
@@ -125,9 +126,18 @@ def test_example_with_report_and_markers(run, example, tmp_path):
     assert "channel 12: " in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.slow
 def test_search_finds_each_channel_once(run, example):
     table = table_of(run("measureoffsets", RASTER=example["dem"], FAULTS=example["trace"], MAX_OFFSET=20)["OUTPUT"])
     assert table.numbers("offset") == pytest.approx(EXAMPLE_SLIPS, abs=1)
+
+
+def test_search_of_flat_ground_finds_nothing(run, tmp_path):
+    write_raster(tmp_path / "dem.tif", ArrayRaster(grid_of(1, 80), {"z": 300.0}))
+    faults = memory_layer("LineString", [wkt_line(CENTRE + np.array([[-35, 0], [35, 0]]))], CRS)
+    outputs = {"REPORT": tmp_path / "r.html", "OUTPUT": tmp_path / "offsets.shp", "MARKERS": "TEMPORARY_OUTPUT"}
+    result = run("measureoffsets", RASTER=tmp_path / "dem.tif", FAULTS=faults, **outputs)
+    assert result["MEASURED"] == 0 and "No marker was found" in result.warnings
 
 
 def test_bad_sites_are_named_and_kept(run, example):

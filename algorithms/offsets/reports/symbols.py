@@ -75,7 +75,9 @@ def _label(layer: Any, expression: str) -> None:
 
 def trace_style(layer: Any) -> None:
     """Line patterns by confidence; ticks on normal faults and teeth on reverse ones, to the right of the line."""
-    rules = [(name, f"coalesce(confidence, 'certain') = '{name}'", _line(dash)) for name, dash in CONFIDENCES.items()]
+    doubted = [name for name in CONFIDENCES if name != "certain"]
+    rules = [("certain", f"coalesce(confidence, '') NOT IN {tuple(doubted)}", _line("solid"))]
+    rules += [(name, f"confidence = '{name}'", _line(CONFIDENCES[name])) for name in doubted]
     marks = {"normal": ("line", 1.2, 2.4), "reverse": ("triangle", 0.9, 2.0)}
     rules += [(f"{sense} (marks on the hanging wall)", f"sense = '{sense}'", _marks(*marks[sense])) for sense in marks]
     rules += [(f"{sense}-lateral", f"sense = '{sense}'", _half_arrows(sense)) for sense in ("left", "right")]
@@ -83,7 +85,7 @@ def trace_style(layer: Any) -> None:
 
 
 def _line(dash: str) -> QgsLineSymbol:
-    return QgsLineSymbol.createSimple({"color": TRACE_COLOUR, "width": "0.5", "line_style": dash})
+    return QgsLineSymbol.createSimple({"color": TRACE_COLOUR, "width": "0.5", "line_style": dash, "capstyle": "flat"})
 
 
 def _marker_line(marker: dict[str, str], side_mm: float, interval_mm: float) -> QgsMarkerLineSymbolLayer:
