@@ -36,7 +36,7 @@ def run_model(frames, gnss, folder):
     print(f'Running the model "{MAIN_MODEL}" through qgis_process', flush=True)
     done = qgis_process("run", MAIN_MODEL, "--", *(f"{name}={value}" for name, value in arguments.items()))
     if done.returncode:
-        sys.exit(done.stderr.strip() or done.stdout)
+        sys.exit(next(iter(re.findall(r"ERROR:\t(.*)", done.stderr)), done.stdout + done.stderr))
     log = re.sub(r"(?m)^[\d.]*\.[\d.]*(?= - done|[A-Z][a-z]|RMS)", "", done.stdout)  # progress dots run into the lines
     print(*re.findall(r"(?m)^(?:RMS of|Moment rate|Recurrence|.*WARNING).*", log), sep="\n")
 

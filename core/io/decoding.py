@@ -50,7 +50,7 @@ def decode_lines(content: bytes, name: str, progress: Progress = SILENT) -> list
         require(encoding == "utf-8", f"{name} is damaged: it is not valid {encoding} ({error.reason}).")
         encoding = _legacy_encoding(content)
         text = content.decode(encoding, errors="replace")
-        progress.warn(f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8.")
+        progress.warn(f"{name} is not clean UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
     require("\0" not in text.rstrip("\0"), f"{name} is a binary file, not text.")
     return re.split(r"\r*\n|\r", text.rstrip("\0\x1a").lstrip("\ufeff"))
 
@@ -68,6 +68,9 @@ def _unicode_encoding(content: bytes) -> str:
 
 def _legacy_encoding(content: bytes) -> str:
     """Chinese comes in pairs of high bytes, Cyrillic in whole words of them, and Western accents singly."""
+    as_utf8 = content.decode("utf-8", errors="replace")
+    if as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)) / 4:  # UTF-8 with a stray byte or two
+        return "utf-8"
     runs = re.findall(rb"[\x80-\xff]+", content)
     if sum(len(run) == 1 for run in runs) >= len(runs) / 2:
         return "cp1252"

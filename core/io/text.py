@@ -7,7 +7,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,10 +18,12 @@ from .decoding import FilePath, decode_lines, read_bytes
 
 MAX_COLUMNS = 2000
 SEPARATORS = ("\t", ";", "|", ",", " ")  # in order of preference; " " is any run of white space
-_COMMENT = re.compile(r'\s*"?(#(?!N/A)|%|\*|!|//)+')
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|%|\*|!|//)+')
 _RULE = re.compile(r'[\s\-=_*,;|+"]*')  # a blank row, or one that only underlines
 _DATE = re.compile(r"-?\d{1,4}([-/.:])\d{1,2}\1\d{1,4}([T ][\d:.,]+ ?(Z|UTC|[AP]M|[+-][\d:]+)?|[.,]\d+)?")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]](?!\S))?)')
+_OPEN_QUOTE = re.compile(r'(^|[,;|\t] ?)"([^"]|"")*$')
+_MAX_CELL_LINES = 50
 _SAMPLE_LINES = 300
 
 
@@ -47,7 +49,7 @@ def read_text(path: FilePath, progress: Progress = SILENT) -> list[str]:
 
 def parse_table(lines: Sequence[str], source: str, progress: Progress = SILENT, first_line: int = 1) -> Table:
     """The table in ``lines``. ``first_line`` is the number of the first in its file, for messages."""
-    filled = [(number, line) for number, line in enumerate(lines, first_line) if not _RULE.fullmatch(line)]
+    filled = [(number, line) for number, line in _records(lines, first_line) if not _RULE.fullmatch(line)]
     body = [(number, line) for number, line in filled if not _COMMENT.match(line)]
     require(body, f"{source} has no rows of data.")
     separator = _find_separator([line for _, line in body[:: max(1, len(body) // _SAMPLE_LINES)]])
@@ -55,12 +57,25 @@ def parse_table(lines: Sequence[str], source: str, progress: Progress = SILENT, 
     above = [line for number, line in filled if number < rows[0].number]
     width = _usual([_filled_width(row.cells) for row in rows[:_SAMPLE_LINES]])
     require(width <= MAX_COLUMNS, f"{source} has {width:,} columns; tables may have up to {MAX_COLUMNS:,}.")
+    _note_commented_rows(filled, separator, _value_count(rows[0].cells), source, progress)
     header = _find_header(above, separator, width)
     rows = [row for row in rows if row.cells != header]
     _check_widths(rows, header, separator, source)
     names = _unique(header or [""] * min(max(_filled_width(row.cells) for row in rows), MAX_COLUMNS))
     columns = {name: [row.cells[i] if i < len(row.cells) else "" for row in rows] for i, name in enumerate(names)}
     return Table(columns, source, [f"line {row.number}" for row in rows], bool(header), above)
+
+
+def _records(lines: Sequence[str], first_line: int) -> Iterator[tuple[int, str]]:
+    """Numbered lines, with those joined that a line break inside a quoted cell has parted."""
+    index = 0
+    while index < len(lines):
+        end = index + 1
+        if lines[index].count('"') % 2 and _OPEN_QUOTE.search(lines[index]):
+            closing = (later for later in range(end, min(end + _MAX_CELL_LINES, len(lines))) if lines[later].count('"') % 2)
+            end = next(closing, index) + 1
+        yield first_line + index, " ".join(lines[index:end])
+        index = end
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -137,6 +152,16 @@ def _data_rows(rows: list[_Row], source: str, progress: Progress) -> list[_Row]:
         end -= 1
         progress.warn(f"{source}, line {rows[end].number}: '{rows[end].text.strip()[:60]}' was taken as a note.")
     return rows[first:end]
+
+
+def _note_commented_rows(
+    lines: Sequence[tuple[int, str]], separator: str, values: int, source: str, progress: Progress
+) -> None:
+    """A row whose first cell happens to start with a comment mark must not vanish unannounced."""
+    marked = [(number, line[mark.end() :]) for number, line in lines if (mark := _COMMENT.match(line))]
+    numbers = [number for number, line in marked if _value_count(split(line, separator)) >= max(values, 3)]
+    if numbers:
+        progress.info(f"{source}: {len(numbers)} rows from line {numbers[0]} on were left out as comments.")
 
 
 def _find_header(above: Sequence[str], separator: str, width: int) -> list[str]:

@@ -1,0 +1,123 @@
+"""The rules of docs/architecture.md, and those that keep the plugin working on Qt 6."""
+
+import ast
+import configparser
+import importlib
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from headless import ROOT
+
+import qtectonics
+
+SOURCES = [ROOT / "__init__.py", ROOT / "plugin.py"]
+SOURCES += [file for folder in ("core", "algorithms", "ui") for file in sorted((ROOT / folder).rglob("*.py"))]
+SCIENCE = ("offsets", "timeseries", "velocity", "strain", "hazard", "slip")
+
+
+def imports():
+    """Pairs of dotted names: a module of ours, and something that it imports. Ours start with a dot."""
+    for file in SOURCES:
+        parts = file.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (("." + ".".join(parts), alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = ["", *parts[: -node.level]] if node.level else []
+                for alias in node.names:
+                    yield "." + ".".join(parts), ".".join([*base, *filter(None, [node.module]), alias.name])
+
+
+def offenders(importers, forbidden, allowed="$^"):
+    return [
+        (module, name)
+        for module, name in imports()
+        if re.match(importers, module) and re.match(rf"({forbidden})(\.|$)", name) and not re.match(allowed, module)
+    ]
+
+
+@pytest.mark.parametrize(
+    "importers, forbidden, allowed",
+    [
+        (r"\.core", r"qgis|PyQt\d|processing|\.algorithms|\.ui", "$^"),
+        (r"\.algorithms", r"\.ui", "$^"),
+        (rf"\.core\.({'|'.join(SCIENCE)})\.", r"\.core\.(io|example)", "$^"),
+        ("", "core|algorithms|ui|qtectonics", "$^"),
+        ("", r"PyQt\d|PySide\d|sip|processing\.gui|multiprocessing|pickle|matplotlib\.pyplot", "$^"),
+        ("", "pyproj", r"\.core\.geodesy"),
+        ("", "rasterio", r"\.core\.io\.backend_rasterio"),
+    ],
+)
+def test_imports_run_one_way(importers, forbidden, allowed):
+    assert not offenders(importers, forbidden, allowed)
+
+
+def test_enums_are_scoped_as_qt6_demands(qgis_app):
+    """Looks each ``Class.Name`` up in the real bindings: it must not be a member of an enum."""
+    modules = [importlib.import_module(f"qgis.{name}") for name in ("core", "gui", "PyQt.QtCore", "PyQt.QtGui", "PyQt.QtWidgets")]
+    classes = {name: value for module in modules for name, value in vars(module).items() if isinstance(value, type)}
+    unscoped = []
+    for file in SOURCES:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id in classes:
+                value = getattr(classes[node.value.id], node.attr, None)
+                if "enum" in type(type(value)).__name__.lower() and type(value).__name__ != node.value.id:
+                    unscoped.append(f"{file.name}:{node.lineno} {node.value.id}.{node.attr}")
+    assert not unscoped
+
+
+def test_nothing_that_qt6_removed():
+    removed = re.compile(r"\.exec_\(|QRegExp\b|QDesktopWidget|qRegisterResourceData|\.toTime_t\(|QVariant\.\w|backend_qt5")
+    assert not [file.name for file in SOURCES if removed.search(file.read_text(encoding="utf-8"))]
+
+
+def test_metadata_and_package_list():
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt")
+    expected = {"version": qtectonics.__version__, "qgisminimumversion": "3.22", "qgismaximumversion": "4.99"}
+    assert expected.items() <= dict(metadata["general"]).items()
+    assert "supportsqt6" not in metadata["general"]
+    listed = set(re.findall(r'"(qtectonics\.core[\w.]*)"', (ROOT / "pyproject.toml").read_text()))
+    assert listed == {".".join(("qtectonics", *file.parent.relative_to(ROOT).parts)) for file in (ROOT / "core").rglob("__init__.py")}
+
+
+def test_source_is_python_3_9():
+    for file in SOURCES:
+        assert ast.parse(file.read_text(encoding="utf-8"), file.name, feature_version=(3, 9))
+
+
+def python(code, importable):
+    variables = {**os.environ, "PYTHONPATH": f"{importable}:{ROOT / 'scripts'}"}
+    done = subprocess.run([sys.executable, "-c", code], env=variables, capture_output=True, text=True, cwd=importable)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_core_imports_without_qgis(importable):
+    code = """
+import importlib, pkgutil, sys
+sys.modules.update(qgis=None, PyQt5=None, osgeo=None, h5py=None, distributed=None, openpyxl=None)
+import qtectonics.core
+found = [m.name for m in pkgutil.walk_packages(qtectonics.core.__path__, "qtectonics.core.")]
+print(len([importlib.import_module(name) for name in found if not name.endswith("backend_gdal")]))
+"""
+    assert int(python(code, importable)) > 50
+
+
+def test_the_plugin_loads_without_its_libraries_and_says_what_to_install(importable):
+    code = """
+import os, sys
+sys.modules.update(scipy=None, pyproj=None, shapely=None, rasterio=None, matplotlib=None)
+import headless
+headless.start_qgis()
+import processing
+try:
+    processing.run("qtectonics:earthquakerates", {"MOMENT_RATE": 1e19, "OUTPUT": "TEMPORARY_OUTPUT"})
+except Exception as error:
+    print(error, flush=True)
+os._exit(0)
+"""
+    assert "pip install pyproj" in python(code, importable)

@@ -1,0 +1,189 @@
+"""The main job through Processing: on real data, in the background, in batch, and when things go wrong."""
+
+import hashlib
+import os
+import resource
+import subprocess
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from headless import ROOT
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+    QgsRasterLayer,
+)
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis_support import Feedback, as_layer, memory_layer, table_of
+
+from qtectonics.core.arrays import rms
+from qtectonics.core.example.velocity import true_velocity, write_velocity_example
+from qtectonics.core.grid import Window
+from qtectonics.core.io.gnss import read_gnss
+from qtectonics.core.io.rasters import open_raster
+from qtectonics.core.resample import sample
+
+
+@pytest.fixture(scope="module")
+def chain(qgis_app, tmp_path_factory):
+    """The example, run once to its velocity field, in a folder with an awkward name."""
+    from qgis_support import run
+
+    folder = tmp_path_factory.mktemp("chain") / "青藏 高原"
+    paths = write_velocity_example(folder)
+    paths["stations"] = run("importgnss", INPUT=paths["gnss"], OUTPUT=folder / "gnss.gpkg")["OUTPUT"]
+    paths["imported"] = run("importframes", INPUT=paths["frames"], OUTPUT=folder / "frames")["FRAMES"]
+    paths["tracks"] = run("stitchframes", FRAMES=paths["imported"], GNSS=paths["stations"], OUTPUT=folder / "tracks")["TRACKS"]
+    paths["velocity"] = run("decompose", TRACKS=paths["tracks"], GNSS=paths["stations"], OUTPUT=folder / "v.tif")["OUTPUT"]
+    return paths
+
+
+def test_the_example_recovers_its_own_truth(run, chain, tmp_path):
+    velocity = open_raster(chain["velocity"])
+    assert rms(velocity.read()[:3] - true_velocity(*velocity.grid.lonlat())) < 0.8
+    strain = run("strainrate", VELOCITY=chain["velocity"], SMOOTHING=20, REPORT=tmp_path / "r.html")
+    assert set(table_of(strain["AXES"]).text("axis")) == {"e1", "e2"}
+    page = (tmp_path / "r.html").read_text()
+    assert "data:image/png" in page
+    assert "http" not in page
+    joint = run("jointsolve", FRAMES=chain["imported"], GNSS=chain["stations"], SPACING=22, REPORT=tmp_path / "j.html")
+    assert joint["EAST_RMS"] < 0.5
+    assert sample(open_raster(joint["STRAIN"]), 100, 37, bands=["exy"]) == pytest.approx(130, rel=0.3)
+    sweep = table_of(run("smoothingsweep", VELOCITY=chain["velocity"], DISTANCES="8 30", REPORT=tmp_path / "s.html")["OUTPUT"])
+    assert sweep.numbers("noise")[0] > 2 * sweep.numbers("noise")[1]
+
+
+def test_selected_stations_only(run, chain):
+    layer = as_layer(chain["stations"])
+    QgsProject.instance().addMapLayer(layer)
+    layer.selectByExpression("site < 'S050'")
+    result = run("stitchframes", FRAMES=chain["imported"][:2], GNSS=QgsProcessingFeatureSourceDefinition(layer.id(), True))
+    assert max(table_of(result["RESIDUALS"]).text("site")) < "S050"
+
+
+def test_a_raster_layer_that_is_not_a_file(run, chain):
+    formula = f"?crs=EPSG:4326&extent=99,36,101,38&width=40&height=30&formula=%22v@1%22*0%2B2&v:uri={chain['velocity']}&v:provider=gdal"
+    layer = QgsRasterLayer(formula, "virtual", "virtualraster")
+    frame = open_raster(run("buildframe", INPUT=layer, UNIT=1, SIGN=0, INCIDENCE=39, HEADING=-12)["OUTPUT"])
+    assert (frame.grid.shape, np.nanmedian(frame.band("los"))) == ((30, 40), 20)
+
+
+def test_users_text_stays_text(run, tmp_path):
+    layer = memory_layer("MultiPointZ", ["MultiPointZ((1 2 3), (4 5 6))"], name=["=1+1 <i>"], e=[1.0], n=[-2.0])
+    run("gnssfromlayer", INPUT=layer, SITE_FIELD="name", VE_FIELD="e", VN_FIELD="n", OUTPUT=tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text().count("'=1+1 <i>,1,-2") == 2
+
+
+def test_twice_as_background_tasks(run, chain, tmp_path):
+    """pyproj 3.7 crashes QGIS on the second run if it is used on Qt's worker threads."""
+    stations = as_layer(chain["stations"])
+    import processing
+
+    projected = processing.run("native:reprojectlayer", {"INPUT": stations, "TARGET_CRS": "EPSG:32647", "OUTPUT": "memory:"})["OUTPUT"]
+    finished = []
+    for attempt, crs in enumerate(("EPSG:32647", "EPSG:32648", "EPSG:32646")):
+        projected.setCrs(projected.crs().fromOgcWmsCrs(crs))  # a new CRS each time, or nothing would be built anew
+        parameters = {"INPUT": projected, "VE_FIELD": "ve", "VN_FIELD": "vn", "OUTPUT": str(tmp_path / f"{attempt}.gpkg")}
+        finished.append(in_background("gnssfromlayer", parameters))
+        finished.append(in_background("strainrate", {"VELOCITY": chain["velocity"], "OUTPUT": str(tmp_path / f"{attempt}.tif")}))
+    assert finished == [True] * 6
+
+
+def in_background(key, parameters):
+    context, feedback, loop, outcome = QgsProcessingContext(), Feedback(), QEventLoop(), []
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"qtectonics:{key}")
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    task.executed.connect(lambda ok, results: (outcome.append(ok), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    QTimer.singleShot(300_000, loop.quit)
+    loop.exec()
+    return outcome[0]
+
+
+class CancelPartWay(Feedback):
+    def __init__(self):
+        super().__init__()
+        self.progressChanged.connect(lambda percent: percent > 60 and self.cancel())
+
+
+def test_cancelling_leaves_nothing(run, chain, tmp_path):
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("stitchframes", CancelPartWay(), FRAMES=chain["imported"], GNSS=chain["stations"], OUTPUT=tmp_path / "new" / "tracks")
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@contextmanager
+def room_for(size):
+    """Files cannot grow beyond ``size`` bytes, as on a full disk."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize("size", [2_000, 60_000])
+@pytest.mark.parametrize("name", ["old.tif", "old.gpkg"])
+def test_a_full_disk_is_named_and_the_old_file_stays(run, chain, tmp_path, name, size):
+    (tmp_path / name).write_text("old")
+    key, inputs = ("decompose", {"TRACKS": chain["tracks"]}) if name == "old.tif" else ("importgnss", {"INPUT": chain["gnss"]})
+    with pytest.raises(QgsProcessingException, match="disk is not full") as raised, room_for(size):
+        run(key, OUTPUT=tmp_path / name, **inputs)
+    assert "Traceback" not in str(raised.value)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]
+
+
+def test_an_input_is_never_overwritten(run, chain):
+    with open(chain["velocity"], "rb") as file:
+        before = hashlib.sha256(file.read()).digest()
+    with pytest.raises(QgsProcessingException, match="is an input of this run"):
+        run("strainrate", VELOCITY=chain["velocity"], OUTPUT=chain["velocity"])
+    with open(chain["velocity"], "rb") as file:
+        assert hashlib.sha256(file.read()).digest() == before
+
+
+def test_the_wrong_kind_of_layer_is_named(run, chain):
+    with pytest.raises(QgsProcessingException, match="is not a velocity field"):
+        run("strainrate", VELOCITY=chain["tracks"][0])
+    with pytest.raises(QgsProcessingException, match="lacks the fields ve, vn"):
+        run("stitchframes", FRAMES=chain["imported"], GNSS=memory_layer("Point", [(100, 37)], speed=[1.0]))
+
+
+def demo(folder, *arguments, **variables):
+    variables = {**os.environ, "QTECTONICS_DEMO_OUTPUT": str(folder), **variables}
+    done = subprocess.run([ROOT / "scripts" / "demo", *arguments], env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert len(list(folder.glob("*.html"))) == 5
+    assert (folder / "map.png").stat().st_size > 20_000
+
+
+@pytest.mark.slow
+def test_the_demo_runs_with_rasterio_absent(qgis_app, tmp_path):
+    (tmp_path / "blocked").mkdir()
+    (tmp_path / "blocked" / "rasterio.py").write_text("raise ModuleNotFoundError('rasterio is absent', name='rasterio')")
+    demo(tmp_path / "out", PYTHONPATH=str(tmp_path / "blocked"))
+    project = QgsProject()
+    assert project.read(str(tmp_path / "out" / "qtectonics.qgz"))
+    assert "SYNTHETIC" in project.title()
+    assert all(layer.isValid() for layer in project.mapLayers().values())
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Mean of empty slice")
+def test_the_demo_on_anatolia(data, tmp_path):
+    demo(tmp_path / "out", data / "frames/anatolia", data / "gnss/england_2016.raw")
+    velocity, sites = open_raster(tmp_path / "out" / "velocity.tif"), read_gnss(data / "gnss/kurt_2023.raw")
+    pixels = np.round(velocity.grid.locate(sites.lon, sites.lat)).astype(int).T.tolist()
+    miss = np.array([np.nanmean(velocity.band("ve", Window(*pixel, 1, 1).grown(2))) for pixel in pixels]) - sites.east
+    strain, trace = open_raster(tmp_path / "out" / "strain_rate.tif"), np.loadtxt(data / "faults/north_anatolian.xy")
+    on_fault = np.nanmedian(sample(strain, *trace.T, bands=["second_invariant"]))
+    print("east rms, sites, fault over median strain:", rms(miss), np.isfinite(miss).sum(), on_fault / np.nanmedian(strain.band(3)))
+    assert np.isfinite(miss).sum() > 60
+    assert rms(miss) <= 3.4
+    assert on_fault > 2 * np.nanmedian(strain.band("second_invariant"))

@@ -1,0 +1,71 @@
+"""What every algorithm has in common."""
+
+import re
+
+import pytest
+from build_reference import reference
+from headless import ROOT
+from qgis.core import Qgis, QgsApplication, QgsProcessingModelAlgorithm
+
+CONTRACT = {  # these names are promised to models and scripts: inputs, then outputs
+    "importgnss": ("INPUT", "OUTPUT"),
+    "importframes": ("INPUT", "OUTPUT FRAMES"),
+    "stitchframes": ("FRAMES GNSS", "OUTPUT TRACKS GNSS_RMS OVERLAP_STD"),
+    "decompose": ("TRACKS GNSS", "OUTPUT"),
+    "strainrate": ("VELOCITY SMOOTHING", "OUTPUT"),
+    "gnssstrain": ("GNSS CELL_SIZE", "OUTPUT"),
+    "momentrate": ("STRAIN SHEAR_MODULUS THICKNESS", "OUTPUT MOMENT_RATE"),
+    "earthquakerates": ("MOMENT_RATE MAX_MAGNITUDE B_VALUE SEISMIC_FRACTION", "OUTPUT ALPHA MAX_RECURRENCE"),
+    "importcatalogue": ("INPUT", "OUTPUT"),
+    "measureoffsets": ("RASTER FAULTS SITES MAX_OFFSET", "OUTPUT"),
+    "copd": ("INPUT BEST_FIELD MIN_FIELD MAX_FIELD SIGMA_FIELD", "OUTPUT PEAK MEAN SIGMA"),
+    "rupturemagnitude": ("INPUT SLIP_FIELD WIDTH SHEAR_MODULUS", "MOMENT MAGNITUDE"),
+    "forwardmodel": ("FAULT POINTS EARTH DAYS", "OUTPUT"),
+    "fitfault": ("LOS", "OUTPUT STRIKE DIP RAKE MOMENT MAGNITUDE"),
+    "invertslip": ("FAULT LOS GNSS", "OUTPUT MOMENT MAGNITUDE"),
+    "timeseries": ("INPUT", "OUTPUT VELOCITY"),
+}
+
+
+@pytest.fixture
+def provider(qgis_app):
+    return QgsApplication.processingRegistry().providerById("qtectonics")
+
+
+@pytest.fixture
+def algorithms(provider):
+    return [algorithm for algorithm in provider.algorithms() if not isinstance(algorithm, QgsProcessingModelAlgorithm)]
+
+
+@pytest.mark.parametrize("key", CONTRACT)
+def test_the_contract(provider, key):
+    algorithm, (inputs, outputs) = provider.algorithm(key), map(str.split, CONTRACT[key])
+    assert set(inputs) <= {parameter.name() for parameter in algorithm.parameterDefinitions()}
+    assert set(outputs) <= {output.name() for output in algorithm.outputDefinitions()}
+    others = [parameter for parameter in algorithm.parameterDefinitions() if parameter.name() not in inputs + outputs]
+    assert not [p.name() for p in others if not p.flags() & p.Flag.FlagOptional and p.defaultValue() is None]
+
+
+def test_every_algorithm_has_help_and_keeps_all_that_it_declares(algorithms):
+    for algorithm in algorithms:
+        assert len(algorithm.shortHelpString()) > 200, algorithm.name()
+        declared = [item.name().upper() for item in type(algorithm)().declare()]
+        assert len(declared) == len(set(declared)), algorithm.name()
+
+
+def test_every_algorithm_is_run_by_a_test(algorithms):
+    tests = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "tests").rglob("*.py"))
+    assert not {algorithm.name() for algorithm in algorithms} - set(re.findall(r'run\(\s*"(\w+)"', tests))
+
+
+def test_models_are_valid_and_survive_a_refresh(provider):
+    provider.refreshAlgorithms()
+    models = [algorithm for algorithm in provider.algorithms() if isinstance(algorithm, QgsProcessingModelAlgorithm)]
+    assert len(models) == 4
+    assert [model.validate() for model in models] == [(True, [])] * 4
+
+
+def test_the_reference_is_current(provider):
+    if Qgis.versionInt() >= 32300:
+        pytest.skip("the reference is generated under QGIS 3.22, and later versions order a model's parameters otherwise")
+    assert (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8") == reference(), "run scripts/generate"
