@@ -21,7 +21,7 @@ SEPARATORS = ("\t", ";", "|", ",", " ")  # in order of preference; " " is any ru
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|%|\*|!|//)+')
 _RULE = re.compile(r'[\s\-=_*,;|+"]*')  # a blank row, or one that only underlines
 _DATE = re.compile(r"-?\d{1,4}([-/.:])\d{1,2}\1\d{1,4}([T ][\d:.,]+ ?(Z|UTC|[AP]M|[+-][\d:]+)?|[.,]\d+)?")
-_QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]](?!\S))?)')
+_QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+(?:\s+[(\[][^)\]]*[)\]](?!\S))?)')
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t] ?)"([^"]|"")*$')
 _MAX_CELL_LINES = 50
 _SAMPLE_LINES = 300
@@ -72,7 +72,9 @@ def _records(lines: Sequence[str], first_line: int) -> Iterator[tuple[int, str]]
     while index < len(lines):
         end = index + 1
         if lines[index].count('"') % 2 and _OPEN_QUOTE.search(lines[index]):
-            closing = (later for later in range(end, min(end + _MAX_CELL_LINES, len(lines))) if lines[later].count('"') % 2)
+            closing = (
+                later for later in range(end, min(end + _MAX_CELL_LINES, len(lines))) if lines[later].count('"') % 2
+            )
             end = next(closing, index) + 1
         yield first_line + index, " ".join(lines[index:end])
         index = end
@@ -82,7 +84,7 @@ def split(line: str, separator: str) -> list[str]:
     """The trimmed cells of one line. In columns of spaces, a bracketed unit stays with the name before it."""
     if separator == " ":
         if '"' in line or "(" in line or "[" in line:
-            return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
+            return [quoted.replace('""', '"') or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
         return line.split()
     if '"' not in line or len(line) > csv.field_size_limit():
         return [cell.strip() for cell in line.split(separator)]

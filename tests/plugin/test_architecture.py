@@ -57,7 +57,10 @@ def test_imports_run_one_way(importers, forbidden, allowed):
 
 def test_enums_are_scoped_as_qt6_demands(qgis_app):
     """Looks each ``Class.Name`` up in the real bindings: it must not be a member of an enum."""
-    modules = [importlib.import_module(f"qgis.{name}") for name in ("core", "gui", "PyQt.QtCore", "PyQt.QtGui", "PyQt.QtWidgets")]
+    modules = [
+        importlib.import_module(f"qgis.{name}")
+        for name in ("core", "gui", "PyQt.QtCore", "PyQt.QtGui", "PyQt.QtWidgets")
+    ]
     classes = {name: value for module in modules for name, value in vars(module).items() if isinstance(value, type)}
     unscoped = []
     for file in SOURCES:
@@ -70,7 +73,9 @@ def test_enums_are_scoped_as_qt6_demands(qgis_app):
 
 
 def test_nothing_that_qt6_removed():
-    removed = re.compile(r"\.exec_\(|QRegExp\b|QDesktopWidget|qRegisterResourceData|\.toTime_t\(|QVariant\.\w|backend_qt5")
+    removed = re.compile(
+        r"\.exec_\(|QRegExp\b|QDesktopWidget|qRegisterResourceData|\.toTime_t\(|QVariant\.\w|backend_qt5"
+    )
     assert not [file.name for file in SOURCES if removed.search(file.read_text(encoding="utf-8"))]
 
 
@@ -81,7 +86,9 @@ def test_metadata_and_package_list():
     assert expected.items() <= dict(metadata["general"]).items()
     assert "supportsqt6" not in metadata["general"]
     listed = set(re.findall(r'"(qtectonics\.core[\w.]*)"', (ROOT / "pyproject.toml").read_text()))
-    assert listed == {".".join(("qtectonics", *file.parent.relative_to(ROOT).parts)) for file in (ROOT / "core").rglob("__init__.py")}
+    assert listed == {
+        ".".join(("qtectonics", *file.parent.relative_to(ROOT).parts)) for file in (ROOT / "core").rglob("__init__.py")
+    }
 
 
 def test_source_is_python_3_9():

@@ -38,8 +38,12 @@ def chain(qgis_app, tmp_path_factory):
     paths = write_velocity_example(folder)
     paths["stations"] = run("importgnss", INPUT=paths["gnss"], OUTPUT=folder / "gnss.gpkg")["OUTPUT"]
     paths["imported"] = run("importframes", INPUT=paths["frames"], OUTPUT=folder / "frames")["FRAMES"]
-    paths["tracks"] = run("stitchframes", FRAMES=paths["imported"], GNSS=paths["stations"], OUTPUT=folder / "tracks")["TRACKS"]
-    paths["velocity"] = run("decompose", TRACKS=paths["tracks"], GNSS=paths["stations"], OUTPUT=folder / "v.tif")["OUTPUT"]
+    paths["tracks"] = run("stitchframes", FRAMES=paths["imported"], GNSS=paths["stations"], OUTPUT=folder / "tracks")[
+        "TRACKS"
+    ]
+    paths["velocity"] = run("decompose", TRACKS=paths["tracks"], GNSS=paths["stations"], OUTPUT=folder / "v.tif")[
+        "OUTPUT"
+    ]
     return paths
 
 
@@ -54,7 +58,9 @@ def test_the_example_recovers_its_own_truth(run, chain, tmp_path):
     joint = run("jointsolve", FRAMES=chain["imported"], GNSS=chain["stations"], SPACING=22, REPORT=tmp_path / "j.html")
     assert joint["EAST_RMS"] < 0.5
     assert sample(open_raster(joint["STRAIN"]), 100, 37, bands=["exy"]) == pytest.approx(130, rel=0.3)
-    sweep = table_of(run("smoothingsweep", VELOCITY=chain["velocity"], DISTANCES="8 30", REPORT=tmp_path / "s.html")["OUTPUT"])
+    sweep = table_of(
+        run("smoothingsweep", VELOCITY=chain["velocity"], DISTANCES="8 30", REPORT=tmp_path / "s.html")["OUTPUT"]
+    )
     assert sweep.numbers("noise")[0] > 2 * sweep.numbers("noise")[1]
 
 
@@ -62,12 +68,15 @@ def test_selected_stations_only(run, chain):
     layer = as_layer(chain["stations"])
     QgsProject.instance().addMapLayer(layer)
     layer.selectByExpression("site < 'S050'")
-    result = run("stitchframes", FRAMES=chain["imported"][:2], GNSS=QgsProcessingFeatureSourceDefinition(layer.id(), True))
+    result = run(
+        "stitchframes", FRAMES=chain["imported"][:2], GNSS=QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    )
     assert max(table_of(result["RESIDUALS"]).text("site")) < "S050"
 
 
 def test_a_raster_layer_that_is_not_a_file(run, chain):
-    formula = f"?crs=EPSG:4326&extent=99,36,101,38&width=40&height=30&formula=%22v@1%22*0%2B2&v:uri={chain['velocity']}&v:provider=gdal"
+    formula = "?crs=EPSG:4326&extent=99,36,101,38&width=40&height=30&formula=%22v@1%22*0%2B2"
+    formula += f"&v:uri={chain['velocity']}&v:provider=gdal"
     layer = QgsRasterLayer(formula, "virtual", "virtualraster")
     frame = open_raster(run("buildframe", INPUT=layer, UNIT=1, SIGN=0, INCIDENCE=39, HEADING=-12)["OUTPUT"])
     assert (frame.grid.shape, np.nanmedian(frame.band("los"))) == ((30, 40), 20)
@@ -84,13 +93,22 @@ def test_twice_as_background_tasks(run, chain, tmp_path):
     stations = as_layer(chain["stations"])
     import processing
 
-    projected = processing.run("native:reprojectlayer", {"INPUT": stations, "TARGET_CRS": "EPSG:32647", "OUTPUT": "memory:"})["OUTPUT"]
+    projected = processing.run(
+        "native:reprojectlayer", {"INPUT": stations, "TARGET_CRS": "EPSG:32647", "OUTPUT": "memory:"}
+    )["OUTPUT"]
     finished = []
     for attempt, crs in enumerate(("EPSG:32647", "EPSG:32648", "EPSG:32646")):
         projected.setCrs(projected.crs().fromOgcWmsCrs(crs))  # a new CRS each time, or nothing would be built anew
-        parameters = {"INPUT": projected, "VE_FIELD": "ve", "VN_FIELD": "vn", "OUTPUT": str(tmp_path / f"{attempt}.gpkg")}
+        parameters = {
+            "INPUT": projected,
+            "VE_FIELD": "ve",
+            "VN_FIELD": "vn",
+            "OUTPUT": str(tmp_path / f"{attempt}.gpkg"),
+        }
         finished.append(in_background("gnssfromlayer", parameters))
-        finished.append(in_background("strainrate", {"VELOCITY": chain["velocity"], "OUTPUT": str(tmp_path / f"{attempt}.tif")}))
+        finished.append(
+            in_background("strainrate", {"VELOCITY": chain["velocity"], "OUTPUT": str(tmp_path / f"{attempt}.tif")})
+        )
     assert finished == [True] * 6
 
 
@@ -113,7 +131,13 @@ class CancelPartWay(Feedback):
 
 def test_cancelling_leaves_nothing(run, chain, tmp_path):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
-        run("stitchframes", CancelPartWay(), FRAMES=chain["imported"], GNSS=chain["stations"], OUTPUT=tmp_path / "new" / "tracks")
+        run(
+            "stitchframes",
+            CancelPartWay(),
+            FRAMES=chain["imported"],
+            GNSS=chain["stations"],
+            OUTPUT=tmp_path / "new" / "tracks",
+        )
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
@@ -132,7 +156,9 @@ def room_for(size):
 @pytest.mark.parametrize("name", ["old.tif", "old.gpkg"])
 def test_a_full_disk_is_named_and_the_old_file_stays(run, chain, tmp_path, name, size):
     (tmp_path / name).write_text("old")
-    key, inputs = ("decompose", {"TRACKS": chain["tracks"]}) if name == "old.tif" else ("importgnss", {"INPUT": chain["gnss"]})
+    key, inputs = (
+        ("decompose", {"TRACKS": chain["tracks"]}) if name == "old.tif" else ("importgnss", {"INPUT": chain["gnss"]})
+    )
     with pytest.raises(QgsProcessingException, match="disk is not full") as raised, room_for(size):
         run(key, OUTPUT=tmp_path / name, **inputs)
     assert "Traceback" not in str(raised.value)
@@ -166,7 +192,9 @@ def demo(folder, *arguments, **variables):
 @pytest.mark.slow
 def test_the_demo_runs_with_rasterio_absent(qgis_app, tmp_path):
     (tmp_path / "blocked").mkdir()
-    (tmp_path / "blocked" / "rasterio.py").write_text("raise ModuleNotFoundError('rasterio is absent', name='rasterio')")
+    (tmp_path / "blocked" / "rasterio.py").write_text(
+        "raise ModuleNotFoundError('rasterio is absent', name='rasterio')"
+    )
     demo(tmp_path / "out", PYTHONPATH=str(tmp_path / "blocked"))
     project = QgsProject()
     assert project.read(str(tmp_path / "out" / "qtectonics.qgz"))
@@ -183,7 +211,12 @@ def test_the_demo_on_anatolia(data, tmp_path):
     miss = np.array([np.nanmean(velocity.band("ve", Window(*pixel, 1, 1).grown(2))) for pixel in pixels]) - sites.east
     strain, trace = open_raster(tmp_path / "out" / "strain_rate.tif"), np.loadtxt(data / "faults/north_anatolian.xy")
     on_fault = np.nanmedian(sample(strain, *trace.T, bands=["second_invariant"]))
-    print("east rms, sites, fault over median strain:", rms(miss), np.isfinite(miss).sum(), on_fault / np.nanmedian(strain.band(3)))
+    print(
+        "east rms, sites, fault over median strain:",
+        rms(miss),
+        np.isfinite(miss).sum(),
+        on_fault / np.nanmedian(strain.band(3)),
+    )
     assert np.isfinite(miss).sum() > 60
     assert rms(miss) <= 3.4
     assert on_fault > 2 * np.nanmedian(strain.band("second_invariant"))

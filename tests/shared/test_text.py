@@ -28,7 +28,9 @@ def saved(rng, sites, values):
     cells.insert(rng.integers(len(cells)), [""] * rng.choice([0, 5]))
     text = io.StringIO()
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-    writer = csv.writer(text, delimiter=str(separator), quoting=int(quoting), lineterminator=str(rng.choice(["\n", "\r\n", "\r"])))
+    writer = csv.writer(
+        text, delimiter=str(separator), quoting=int(quoting), lineterminator=str(rng.choice(["\n", "\r\n", "\r"]))
+    )
     writer.writerows([*above, header, *cells])
     return text.getvalue().encode(encoding)
 
