@@ -34,7 +34,9 @@ def write_frame(folder, west, north, heading, side, seed):
     folder.mkdir(parents=True)
     for name, values in {**bands, "mask": rng.random((side, side), "f4") > 0.02}.items():
         options = ["COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1"]
-        file = gdal.GetDriverByName("GTiff").Create(str(folder / f"{name}.geo.tif"), side, side, 1, gdal.GDT_Float32, options)
+        file = gdal.GetDriverByName("GTiff").Create(
+            str(folder / f"{name}.geo.tif"), side, side, 1, gdal.GDT_Float32, options
+        )
         file.SetGeoTransform((west, step, 0, north, 0, -step))
         file.SetProjection("EPSG:4326")
         file.WriteRaster(0, 0, side, side, (values + blank).astype("f4").tobytes())
@@ -48,10 +50,15 @@ def generate(folder, count, side):
     for number in range(count):
         track, place = divmod(number // 2, per_track)
         name = f"{2 * track + number % 2:03d}{'AD'[number % 2]}_{place:05d}_000000"
-        corner = 95 + SPACING_DEGREES * track + 3e-4 * number, 30 + FRAME_DEGREES + SPACING_DEGREES * place + 2e-4 * number
+        corner = (
+            95 + SPACING_DEGREES * track + 3e-4 * number,
+            30 + FRAME_DEGREES + SPACING_DEGREES * place + 2e-4 * number,
+        )
         jobs.append((folder / "source" / name, *corner, (-12, -168)[number % 2], side, number))
     list(parallel_map(lambda job: write_frame(*job), jobs))
-    lon, lat = np.random.default_rng(0).uniform(0, SPACING_DEGREES * per_track + 1, (2, 5 * (2 * per_track + 1) ** 2)) + [[95], [30]]
+    lon, lat = np.random.default_rng(0).uniform(
+        0, SPACING_DEGREES * per_track + 1, (2, 5 * (2 * per_track + 1) ** 2)
+    ) + [[95], [30]]
     table = np.column_stack([lon, lat, east_velocity(lat), 0 * lon, 0 * lon + 0.3, 0 * lon + 0.3])
     np.savetxt(folder / "gnss.txt", table, "%.4f", header="lon lat ve vn se sn")
 
@@ -108,10 +115,14 @@ def run_chain(folder, count, side):
 def main():
     with scratch() as folder:
         few, many = (run_chain(folder / "run", count, 700) for count in (23, 230))
-        print(f"  Ten times the frames: {many.seconds / few.seconds:.1f} times the time, {many.megabytes / few.megabytes:.2f} the memory")
+        print(
+            f"  Ten times the frames: {many.seconds / few.seconds:.1f} times the time, {many.megabytes / few.megabytes:.2f} the memory"
+        )
         full = run_chain(folder / "run", 23, 3000)
         reading, writing = measure(input_output, folder / "run").result
-        print(f"  Reading {reading:.1f} s and writing {writing:.1f} s: the chain takes {full.seconds / (reading + writing):.2f} times that")
+        print(
+            f"  Reading {reading:.1f} s and writing {writing:.1f} s: the chain takes {full.seconds / (reading + writing):.2f} times that"
+        )
 
 
 if __name__ == "__main__":

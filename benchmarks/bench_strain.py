@@ -30,7 +30,9 @@ def strain_rate(folder):
     import processing
 
     start = time.perf_counter()
-    processing.run("qtectonics:strainrate", {"VELOCITY": f"{folder}/v.tif", "SMOOTHING": 25, "OUTPUT": f"{folder}/s.tif"})
+    processing.run(
+        "qtectonics:strainrate", {"VELOCITY": f"{folder}/v.tif", "SMOOTHING": 25, "OUTPUT": f"{folder}/s.tif"}
+    )
     return time.perf_counter() - start
 
 

@@ -17,7 +17,7 @@ from .progress import SILENT, Progress
 from .raster import ArrayRaster, Band, Raster
 
 _CHUNK = 1024  # scattered points are read in windows of at most this many pixels a side
-_PATCH = 256
+_PATCH, _PATCH_ROWS = 256, 24  # few rows, because a file stored by rows decodes the whole of each
 _LATTICE = 16  # pixels between exactly reprojected positions; those between are interpolated
 
 
@@ -191,8 +191,8 @@ def survey(raster: Raster, bands: Sequence[Band]) -> tuple[Array, Array, Array]:
         tops, lefts = (
             np.unique((np.arange(0.5, 4) * size / 4 // _PATCH * _PATCH).astype(int)) for size in (height, width)
         )
-        patches = [Window(int(top), int(left), _PATCH, _PATCH) for top in tops for left in lefts]
-        found = [_with_data(raster.read(patch, bands)[:, ::8, ::8], patch.row, patch.column, 8) for patch in patches]
+        patches = [Window(int(top), int(left), _PATCH_ROWS, _PATCH) for top in tops for left in lefts]
+        found = [_with_data(raster.read(patch, bands)[:, ::4, ::4], patch.row, patch.column, 4) for patch in patches]
         if sum(rows.size > 0 for rows, _, _ in found) > len(patches) / 3:
             rows, columns, values = (np.concatenate(part, axis=-1) for part in zip(*found))
             return rows, columns, values

@@ -18,20 +18,14 @@ from ... import __version__
 from ..arrays import Array
 from ..errors import InputError, require
 from ..grid import Grid, Window
-from ..parallel import parallel_map, thread_count
+from ..parallel import parallel_map
 from ..progress import SILENT, Progress
 from ..raster import Raster
 from .decoding import FilePath
 from .staging import Staging, cannot_write
 
-GEOTIFF_OPTIONS = {
-    "TILED": "YES",
-    "INTERLEAVE": "BAND",
-    "COMPRESS": "DEFLATE",
-    "ZLEVEL": "1",
-    "PREDICTOR": "3",
-    "BIGTIFF": "IF_SAFER",
-}
+# Uncompressed: noisy floats hardly shrink, and compressing them took longer than all the science.
+GEOTIFF_OPTIONS = {"TILED": "YES", "INTERLEAVE": "BAND", "BIGTIFF": "IF_SAFER"}
 _BLOCK = 256
 
 
@@ -146,8 +140,8 @@ def write_raster(
 
 
 def _options(raster: Raster) -> dict[str, str]:
-    """Blocks that divide the tiles, so that none is compressed and written twice."""
-    options = {**GEOTIFF_OPTIONS, "NUM_THREADS": str(thread_count())}
+    """Blocks that divide the tiles, so that none is written twice."""
+    options = dict(GEOTIFF_OPTIONS)
     for key, tile, size in zip(("BLOCKYSIZE", "BLOCKXSIZE"), raster.tile_shape, raster.grid.shape):
         options[key] = str(_BLOCK if tile >= size else max(int(np.gcd(tile, _BLOCK)), 16))
     return options
