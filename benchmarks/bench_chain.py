@@ -115,14 +115,12 @@ def run_chain(folder, count, side):
 def main():
     with scratch() as folder:
         few, many = (run_chain(folder / "run", count, 700) for count in (23, 230))
-        print(
-            f"  Ten times the frames: {many.seconds / few.seconds:.1f} times the time, {many.megabytes / few.megabytes:.2f} the memory"
-        )
+        time_ratio, memory_ratio = many.seconds / few.seconds, many.megabytes / few.megabytes
+        print(f"  Ten times the frames: {time_ratio:.1f} times the time, {memory_ratio:.2f} times the memory")
         full = run_chain(folder / "run", 23, 3000)
         reading, writing = measure(input_output, folder / "run").result
-        print(
-            f"  Reading {reading:.1f} s and writing {writing:.1f} s: the chain takes {full.seconds / (reading + writing):.2f} times that"
-        )
+        ratio = full.seconds / (reading + writing)
+        print(f"  Reading {reading:.1f} s and writing {writing:.1f} s: the chain takes {ratio:.2f} times that")
 
 
 if __name__ == "__main__":
