@@ -39,7 +39,7 @@ class CumulativeDensity(Algorithm):
     slip of the last earthquake from its first peak.
 
     Each offset is a density of unit area, from its best value and either bounds or a sigma, in metres. The mean and
-    sigma are those of a Gaussian fitted to the lower flank of the first clear peak (Ou 2020, after Zielke et al. 2010).
+    sigma are those of a Gaussian fitted to the lower flank of the first clear peak (Ou 2020).
     Offsets without a value are passed over, and those with wrong bounds are named in the log.
 
     Optional outputs:

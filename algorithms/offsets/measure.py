@@ -21,7 +21,7 @@ class MeasureOffsets(Algorithm):
     searched for along all the traces; check each before you use it.
 
     Both halves are followed away from the fault and projected onto it along their trends. Their stacked profiles are
-    then matched for lateral shift, vertical shift and relief (after Zielke and Arrowsmith 2012). The bounds, about
+    then matched for lateral shift, vertical shift and relief, as in LaDiCaoz. The bounds, about
     95%, come from how much the marker winds and how well the profiles agree. They do not cover matching the wrong
     marker; where another fits almost as well, the quality is low and the note says so.
 

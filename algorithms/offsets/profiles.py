@@ -78,7 +78,7 @@ class ScarpProfiles(Algorithm):
     their median and 95% range. On a compound scarp the sharpest step is measured: give a width to span all of it.
 
     The output has vertical, vertical_min and vertical_max (m), up_side and scarp_width (m). With a dip it also has
-    throw, heave and dip_slip with their bounds, allowing for the slope of the ground (Caskey 1995). Quality is high
+    throw, heave and dip_slip with their bounds, allowing for the slope of the ground. Quality is high
     where the bounds are within a quarter of the value, and low where they include zero.
     """
 

@@ -45,7 +45,7 @@ class SlipRate(Algorithm):
     """Works out a fault's slip rate (mm/yr) from an offset and the age of the offset marker.
 
     The offset and the age are each a triangular density from minimum through best to maximum. The results are the
-    median and the 95% range of their ratio, by Monte Carlo (after Zechar and Frankel 2009). A bound that is left out
+    median and the 95% range of their ratio, by Monte Carlo. A bound that is left out
     equals the best value. Use batch mode for several sites.
     """
 

@@ -1,6 +1,6 @@
 """The cumulative offset probability density (COPD), its peaks, and the slip of the last earthquake.
 
-After McGill and Sieh (1991), Zielke et al. (2010) and Ou (2020).
+After Ou (2020), section 2.3.
 """
 
 from __future__ import annotations

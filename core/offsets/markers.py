@@ -101,7 +101,7 @@ def find_markers(levels: list[Level], side: int) -> list[Marker]:
     _, along, trend, width, relief, _, level = np.array(found).T
     middle = side * _ROWS.mean() / _WIDTH * np.minimum.outer(width, width)
     apart = np.abs(np.subtract.outer(along, along) + np.subtract.outer(trend, trend) * middle)
-    strength = np.abs(relief) / np.sqrt(width)  # this peaks at a marker's own width (Lindeberg 1998)
+    strength = np.abs(relief) / np.sqrt(width)  # this peaks at a marker's own width
     alike, levels_apart = np.multiply.outer(relief, relief) > 0, np.abs(np.subtract.outer(level, level))
     same = alike & (apart < 1.5 * width) & (strength > strength[:, None])
     shoulder = ~alike & (apart < 3.5 * width) & (strength > 1.5 * strength[:, None])

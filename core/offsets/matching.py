@@ -1,7 +1,7 @@
 """Matching the two halves of a marker for lateral shift, vertical shift and relief scale.
 
 Each half is followed row by row, its swath is stacked along that course into one profile, and the profiles are slid
-past each other (Zielke and Arrowsmith 2012).
+past each other, as in LaDiCaoz.
 """
 
 from __future__ import annotations

@@ -21,7 +21,7 @@ from .traces import FaultMap, Place
 
 SHARP_CONTRAST = 5.0
 MIN_CORRELATION = 0.6
-_CLOSE_SCORE = 1.0  # a rival pair within this is reported
+_CLOSE_SCORE = 1.5  # a rival pair within this is reported
 _DOUBTFUL_SENSE = 2.0  # score between the best pairs of each sense
 _SEARCH_PIXELS = 200  # each way from a station, when looking for markers
 

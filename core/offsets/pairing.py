@@ -72,7 +72,7 @@ def neighbours_sense(levels: list[Level], markers: list[Marker], max_offset: flo
     for voter in voters[:_VOTERS]:
         margin = sense_margin(rank_pairs(levels, markers, (voter.along, 0), max_offset), _CHANCE_SCORE)
         vote += math.tanh(margin) / (1 + (2 * voter.along / levels[0].along[-1]) ** 2)
-    return min(max(vote, -3.0), 3.0)
+    return math.copysign(min(max(abs(vote) - 1, 0), 2), vote)  # one marker alone may be as ambiguous as the site
 
 
 def _likeness(pair: Pair) -> float:

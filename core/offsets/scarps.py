@@ -1,4 +1,4 @@
-"""Vertical separation across a fault scarp, and the slip that it implies (Caskey 1995)."""
+"""Vertical separation across a fault scarp, and the slip that it implies."""
 
 from __future__ import annotations
 

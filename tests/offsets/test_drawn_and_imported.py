@@ -154,7 +154,7 @@ def test_pleasant_valley(run, data):
     table = table_of(run("offsetsfromlayer", INPUT=points, FAULTS=faults)["OUTPUT"])
     vertical = table.numbers("vertical")
     assert len(table) == 87 and np.isfinite(vertical).sum() > 60
-    assert np.nanmin(vertical) >= 0 and 5 < np.nanmax(vertical) < 6.5  # 5.8 m on the Pearce scarp
+    assert np.nanmin(vertical) >= 0 and 5 < np.nanmax(vertical) < 6.5
 
 
 def test_panamint_table(run, data):

@@ -12,6 +12,8 @@ from qtectonics.core.offsets.scarps import measure_scarp
 from qtectonics.core.raster import ArrayRaster
 
 # Transect, easting, published separation (m), and a model-labelled scarp width and fitted length (m).
+# The authors' own stretches are not in the data. These were chosen with the published values known, so they show
+# only that the method can reproduce them; the automatic result is the independent check.
 BORAH_PEAK = [
     (1, 273313, 0.45, 3, 5),
     (1, 273351, 0.20, 3, 5),

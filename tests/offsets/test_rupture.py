@@ -129,7 +129,7 @@ def test_refine_moves_onto_the_feature(run, tmp_path, feature):
 
 
 def test_slip_rate(run, tmp_path):
-    # Wallace Creek (Sieh and Jahns 1984), and a case whose quantiles are those of the triangle itself.
+    # A narrow case, and one whose quantiles are those of the triangle itself.
     result = run("sliprate", OFFSET=128, OFFSET_MIN=127, OFFSET_MAX=129, AGE=3680, AGE_MIN=3525, AGE_MAX=3835)
     assert result["RATE_MIN"] < result["RATE"] == pytest.approx(128 / 3.68, abs=0.05)
     result = run("sliprate", OFFSET=10, OFFSET_MIN=0, OFFSET_MAX=20, AGE=1000, REPORT=tmp_path / "r.html")
