@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from headless import ROOT, start_qgis
+from model_definitions import MODELS, From, Input
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -13,71 +14,6 @@ from qgis.core import (
     QgsProcessingModelParameter,
 )
 from qgis.PyQt.QtCore import QPointF
-
-
-class Input(NamedTuple):
-    """An input of the model, with the definition of the step's own parameter."""
-
-    name: str
-    label: str = ""
-    default: object = None
-
-
-class From(NamedTuple):
-    step: str
-    output: str
-
-
-class Step(NamedTuple):
-    name: str
-    algorithm: str
-    parameters: dict
-    outputs: dict  # the step's output: the name that it has in the model
-
-
-MODELS = {
-    "Frames to hazard": (
-        "Ties a folder of InSAR frames to a file of GNSS velocities, and computes velocity, strain rate, moment rate "
-        "and earthquake rates. Each step's own algorithm has more options.",
-        [
-            Step("gnss", "importgnss", {"INPUT": Input("GNSS", "GNSS velocity file")}, {"OUTPUT": "GNSS velocities"}),
-            Step("frames", "importframes", {"INPUT": Input("FRAMES"), "LOAD": False}, {}),
-            Step(
-                "stitch",
-                "stitchframes",
-                {"FRAMES": From("frames", "FRAMES"), "GNSS": From("gnss", "OUTPUT"), "LOAD": False},
-                {"OUTPUT": "Tracks", "RESIDUALS": "Station residuals", "REPORT": "Stitching report"},
-            ),
-            Step(
-                "velocity",
-                "decompose",
-                {"TRACKS": From("stitch", "TRACKS"), "GNSS": From("gnss", "OUTPUT")},
-                {"OUTPUT": "Velocity field", "REPORT": "Velocity report"},
-            ),
-            Step(
-                "strain",
-                "strainrate",
-                {"VELOCITY": From("velocity", "OUTPUT"), "SMOOTHING": Input("SMOOTHING")},
-                {"OUTPUT": "Strain rate", "AXES": "Principal strain axes", "REPORT": "Strain report"},
-            ),
-            Step(
-                "moment",
-                "momentrate",
-                {"STRAIN": From("strain", "OUTPUT"), **{name: Input(name) for name in ("SHEAR_MODULUS", "THICKNESS")}},
-                {"OUTPUT": "Moment rate", "REPORT": "Moment report", "MOMENT_RATE": "MOMENT_RATE"},
-            ),
-            Step(
-                "rates",
-                "earthquakerates",
-                {
-                    "MOMENT_RATE": From("moment", "MOMENT_RATE"),
-                    **{name: Input(name) for name in ("MAX_MAGNITUDE", "B_VALUE", "SEISMIC_FRACTION")},
-                },
-                {"OUTPUT": "Earthquake rates", "REPORT": "Rates report", "MAX_RECURRENCE": "MAX_RECURRENCE"},
-            ),
-        ],
-    ),
-}
 
 
 def add_input(model, wanted, definition, row):

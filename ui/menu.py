@@ -6,18 +6,26 @@ import importlib
 from functools import partial
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt
+from qgis.core import Qgis, QgsProcessingFeedback
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QMenu, QProgressDialog
 
 from ..algorithms.provider import ICON
-from ..core.errors import missing_library
+from ..core.errors import QTectonicsError, missing_library
 
 # Menu text: the module whose ``create_dock(iface)`` returns a dock widget with an ``unload`` method.
 DOCKS = {
     "Map Offsets": ".offsets.dock",
     "Velocity Profile": ".profile.dock",
     "Time Series": ".timeseries.dock",
+}
+EXAMPLES = {
+    "strain": "Frames and GNSS to Strain",
+    "offsets": "Offset Channels",
+    "timeseries": "Interferogram Stack",
+    "slip": "Earthquake",
+    "postseismic": "Afterslip",
 }
 
 
@@ -31,6 +39,10 @@ class Menu:
         self.menu.setIcon(QIcon(str(ICON)))
         for title in DOCKS:
             self.menu.addAction(title).triggered.connect(partial(self.open_dock, title))
+        self.menu.addSeparator()
+        examples = self.menu.addMenu("Load Example")
+        for key, title in EXAMPLES.items():
+            examples.addAction(title).triggered.connect(partial(self.load_example, key))
         iface.pluginMenu().addMenu(self.menu)
 
     def open_dock(self, title: str, _checked: bool = False) -> None:
@@ -43,6 +55,32 @@ class Menu:
             self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.docks[title])
         self.docks[title].show()
         self.docks[title].raise_()
+
+    def load_example(self, key: str, _checked: bool = False) -> None:
+        dialog = QProgressDialog("Making the synthetic example…", None, 0, 101, self._iface.mainWindow())
+        dialog.setWindowModality(Qt.WindowModality.WindowModal)  # a modal one repaints itself as it is updated
+        dialog.show()
+        feedback, bar = QgsProcessingFeedback(), self._iface.messageBar()
+        feedback.progressChanged.connect(lambda percent: dialog.setValue(int(percent)))
+        dialog.setValue(1)
+        try:
+            from .example import load_example
+
+            folder, layer = load_example(key, EXAMPLES[key], feedback)
+        except ModuleNotFoundError as error:
+            bar.pushCritical("QTectonics", str(missing_library(error.name or "", "The example")))
+        except (QTectonicsError, OSError) as error:
+            bar.pushCritical("QTectonics", str(error))
+        else:
+            bar.pushMessage("QTectonics", f"The example's files are in {folder}", Qgis.MessageLevel.Success, 0)
+            QTimer.singleShot(0, partial(self._zoom_to, layer))  # after QGIS's own zoom to a project's first layer
+        finally:
+            dialog.deleteLater()
+            dialog.close()
+
+    def _zoom_to(self, layer: Any) -> None:
+        self._iface.setActiveLayer(layer)
+        self._iface.zoomToActiveLayer()
 
     def unload(self) -> None:
         for dock in self.docks.values():

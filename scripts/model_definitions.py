@@ -1,0 +1,130 @@
+"""The steps of the ready-made models, which build_models.py turns into files."""
+
+from typing import NamedTuple
+
+
+class Input(NamedTuple):
+    """An input of the model, with the definition of the step's own parameter."""
+
+    name: str
+    label: str = ""
+    default: object = None
+
+
+class From(NamedTuple):
+    step: str
+    output: str
+
+
+class Step(NamedTuple):
+    name: str
+    algorithm: str
+    parameters: dict
+    outputs: dict  # the step's output: the name that it has in the model
+
+
+MODELS = {
+    "Frames to hazard": (
+        "Ties a folder of InSAR frames to a file of GNSS velocities, and computes velocity, strain rate, moment rate "
+        "and earthquake rates. Each step's own algorithm has more options.",
+        [
+            Step("gnss", "importgnss", {"INPUT": Input("GNSS", "GNSS velocity file")}, {"OUTPUT": "GNSS velocities"}),
+            Step("frames", "importframes", {"INPUT": Input("FRAMES"), "LOAD": False}, {}),
+            Step(
+                "stitch",
+                "stitchframes",
+                {"FRAMES": From("frames", "FRAMES"), "GNSS": From("gnss", "OUTPUT"), "LOAD": False},
+                {"OUTPUT": "Tracks", "RESIDUALS": "Station residuals", "REPORT": "Stitching report"},
+            ),
+            Step(
+                "velocity",
+                "decompose",
+                {"TRACKS": From("stitch", "TRACKS"), "GNSS": From("gnss", "OUTPUT")},
+                {"OUTPUT": "Velocity field", "REPORT": "Velocity report"},
+            ),
+            Step(
+                "strain",
+                "strainrate",
+                {"VELOCITY": From("velocity", "OUTPUT"), "SMOOTHING": Input("SMOOTHING")},
+                {"OUTPUT": "Strain rate", "AXES": "Principal strain axes", "REPORT": "Strain report"},
+            ),
+            Step(
+                "moment",
+                "momentrate",
+                {"STRAIN": From("strain", "OUTPUT"), **{name: Input(name) for name in ("SHEAR_MODULUS", "THICKNESS")}},
+                {"OUTPUT": "Moment rate", "REPORT": "Moment report", "MOMENT_RATE": "MOMENT_RATE"},
+            ),
+            Step(
+                "rates",
+                "earthquakerates",
+                {
+                    "MOMENT_RATE": From("moment", "MOMENT_RATE"),
+                    **{name: Input(name) for name in ("MAX_MAGNITUDE", "B_VALUE", "SEISMIC_FRACTION")},
+                },
+                {"OUTPUT": "Earthquake rates", "REPORT": "Rates report", "MAX_RECURRENCE": "MAX_RECURRENCE"},
+            ),
+        ],
+    ),
+    "Offsets to magnitude": (
+        "Measures offset markers on a DEM or image, takes the slip of the last earthquake from the first peak of their "
+        "cumulative probability density, and applies it to the whole rupture for a moment and magnitude.",
+        [
+            Step(
+                "measure",
+                "measureoffsets",
+                {name: Input(name) for name in ("RASTER", "FAULTS", "SITES", "MAX_OFFSET")},
+                {"OUTPUT": "Offsets", "REPORT": "Measurement report"},
+            ),
+            Step(
+                "copd",
+                "copd",
+                {"INPUT": From("measure", "OUTPUT"), "MIN_FIELD": "offset_min", "MAX_FIELD": "offset_max", "QUALITY_FIELD": "quality"},
+                {"OUTPUT": "Offset density", "REPORT": "COPD report", "MEAN": "SLIP"},
+            ),
+            Step(
+                "magnitude",
+                "rupturemagnitude",
+                {
+                    "INPUT": Input("RUPTURE", "Trace of the whole rupture"),
+                    "SLIP": From("copd", "MEAN"),
+                    "SLIP_SIGMA": From("copd", "SIGMA"),
+                    **{name: Input(name) for name in ("WIDTH", "SHEAR_MODULUS")},
+                },
+                {"OUTPUT": "Rupture", "REPORT": "Magnitude report", "MAGNITUDE": "MAGNITUDE"},
+            ),
+        ],
+    ),
+    "Interferogram to slip": (
+        "Samples frames of coseismic displacement, finds the fault plane that fits them best, enlarges it, and inverts "
+        "for the slip on it. Make the frames from unwrapped interferograms with 'Build a frame from a LOS raster'.",
+        [
+            Step("sample", "samplelos", {name: Input(name) for name in ("FRAMES", "SAMPLES")}, {"OUTPUT": "LOS samples"}),
+            Step(
+                "fit",
+                "fitfault",
+                {"LOS": From("sample", "OUTPUT"), "GNSS": Input("GNSS")},
+                {"OUTPUT": "Uniform-slip fault", "REPORT": "Fault report"},
+            ),
+            Step("enlarge", "enlargefault", {"FAULT": From("fit", "OUTPUT")}, {}),
+            Step(
+                "slip",
+                "invertslip",
+                {"FAULT": From("enlarge", "OUTPUT"), "LOS": From("sample", "OUTPUT"), "GNSS": Input("GNSS")},
+                {"OUTPUT": "Slip model", "RESIDUAL": "Residuals", "REPORT": "Slip report", "MAGNITUDE": "MAGNITUDE"},
+            ),
+        ],
+    ),
+    "Stack to velocity frame": (
+        "Checks a folder of unwrapped interferograms, and inverts it for a time series and a velocity frame that is "
+        "ready for stitching. Give the incidence and heading unless the folder holds the look geometry.",
+        [
+            Step("check", "checkstack", {"INPUT": Input("STACK")}, {"REPORT": "Network report"}),
+            Step(
+                "series",
+                "timeseries",
+                {"INPUT": Input("STACK"), **{name: Input(name) for name in ("REFERENCE", "GACOS", "INCIDENCE", "HEADING")}},
+                {"OUTPUT": "Time series", "VELOCITY": "Velocity frame", "REPORT": "Time series report"},
+            ),
+        ],
+    ),
+}
