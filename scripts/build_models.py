@@ -1,7 +1,6 @@
 """Writes the ready-made models in algorithms/models. Run scripts/generate, under the oldest supported QGIS."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 from headless import ROOT, start_qgis
 from model_definitions import MODELS, From, Input

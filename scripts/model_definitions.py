@@ -78,7 +78,12 @@ MODELS = {
             Step(
                 "copd",
                 "copd",
-                {"INPUT": From("measure", "OUTPUT"), "MIN_FIELD": "offset_min", "MAX_FIELD": "offset_max", "QUALITY_FIELD": "quality"},
+                {
+                    "INPUT": From("measure", "OUTPUT"),
+                    "MIN_FIELD": "offset_min",
+                    "MAX_FIELD": "offset_max",
+                    "QUALITY_FIELD": "quality",
+                },
                 {"OUTPUT": "Offset density", "REPORT": "COPD report", "MEAN": "SLIP"},
             ),
             Step(
@@ -98,7 +103,9 @@ MODELS = {
         "Samples frames of coseismic displacement, finds the fault plane that fits them best, enlarges it, and inverts "
         "for the slip on it. Make the frames from unwrapped interferograms with 'Build a frame from a LOS raster'.",
         [
-            Step("sample", "samplelos", {name: Input(name) for name in ("FRAMES", "SAMPLES")}, {"OUTPUT": "LOS samples"}),
+            Step(
+                "sample", "samplelos", {name: Input(name) for name in ("FRAMES", "SAMPLES")}, {"OUTPUT": "LOS samples"}
+            ),
             Step(
                 "fit",
                 "fitfault",
@@ -122,7 +129,10 @@ MODELS = {
             Step(
                 "series",
                 "timeseries",
-                {"INPUT": Input("STACK"), **{name: Input(name) for name in ("REFERENCE", "GACOS", "INCIDENCE", "HEADING")}},
+                {
+                    "INPUT": Input("STACK"),
+                    **{name: Input(name) for name in ("REFERENCE", "GACOS", "INCIDENCE", "HEADING")},
+                },
                 {"OUTPUT": "Time series", "VELOCITY": "Velocity frame", "REPORT": "Time series report"},
             ),
         ],

@@ -6,7 +6,14 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsProcessingContext, QgsProcessingFeedback, QgsProject, QgsSettings
+from qgis.core import (
+    QgsApplication,
+    QgsHillshadeRenderer,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsSettings,
+)
 
 from ..algorithms.adapters import styles
 from ..algorithms.adapters.colours import CYCLIC
@@ -71,7 +78,11 @@ def _offsets(folder: Path, group: Any, feedback: QgsProcessingFeedback) -> Any:
 
 
 def _timeseries(folder: Path, group: Any, feedback: QgsProcessingFeedback) -> Any:
-    paths, series, velocity = write_stack_example(folder), folder / "results/series.tif", folder / "results/velocity.tif"
+    paths, series, velocity = (
+        write_stack_example(folder),
+        folder / "results/series.tif",
+        folder / "results/velocity.tif",
+    )
     files = {"INPUT": paths["stack"], "GACOS": paths["gacos"], "OUTPUT": series, "VELOCITY": velocity}
     _run("qtectonics:timeseries", {**{name: str(path) for name, path in files.items()}, "REPORT": None}, feedback)
     layer = add_layer(group, velocity, "Velocity")
@@ -82,7 +93,10 @@ def _timeseries(folder: Path, group: Any, feedback: QgsProcessingFeedback) -> An
 def _slip(folder: Path, group: Any, feedback: QgsProcessingFeedback) -> Any:
     paths = write_slip_example(folder)
     _styled(group, paths["trace"], "Trace", styles.single("#111111", 0.5))
-    frames = [_styled(group, paths[name], f"{name.title()} frame", styles.diverging(), name == "ascending") for name in ("ascending", "descending")]
+    frames = [
+        _styled(group, paths[name], f"{name.title()} frame", styles.diverging(), name == "ascending")
+        for name in ("ascending", "descending")
+    ]
     _styled(group, paths["wrapped"], "Wrapped phase", styles.ramp("rad", 0, CYCLIC, (-3.14, 3.14)), visible=False)
     return frames[0]
 

@@ -24,7 +24,9 @@ for row, file in enumerate(sorted(Path.cwd().glob("gnss*.txt"))):
     if row >= panel.batchRowCount():
         panel.addRow()
     for wrapper in panel.wrappers[row]:
-        if wrapper.parameterDefinition().name() == "INPUT":
+        if wrapper is not None and wrapper.parameterDefinition().name() == "INPUT":
             wrapper.setParameterValue(str(file), processing.tools.dataobjects.createContext())
-    panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(str(file.with_suffix(".gpkg")))
+    panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
+        str(file.with_suffix(".gpkg"))
+    )
 dialog.runAlgorithm()

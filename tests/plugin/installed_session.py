@@ -36,15 +36,24 @@ def model(name, **inputs):
 
 folder = example("Frames and GNSS to Strain", "strain")
 QgsProject.instance().clear()
-found["moment_rate"] = model("Frames to hazard", FRAMES=folder / "synthetic_frames", GNSS=folder / "synthetic_gnss.txt")["moment:MOMENT_RATE"]
-found["renderers"] = sorted(layer.renderer().type() for layer in QgsProject.instance().mapLayers().values() if layer.isSpatial())
+found["moment_rate"] = model(
+    "Frames to hazard", FRAMES=folder / "synthetic_frames", GNSS=folder / "synthetic_gnss.txt"
+)["moment:MOMENT_RATE"]
+found["renderers"] = sorted(
+    layer.renderer().type() for layer in QgsProject.instance().mapLayers().values() if layer.isSpatial()
+)
 
 folder = example("Offset Channels", "offsets")
-layers = {name: folder / f"synthetic_fault_{file}.geojson" for name, file in (("FAULTS", "trace"), ("SITES", "sites"), ("RUPTURE", "rupture"))}
+layers = {
+    name: folder / f"synthetic_fault_{file}.geojson"
+    for name, file in (("FAULTS", "trace"), ("SITES", "sites"), ("RUPTURE", "rupture"))
+}
 found["offsets"] = model("Offsets to magnitude", RASTER=folder / "synthetic_fault_dem.tif", **layers)["copd:SLIP"]
 
 folder = example("Earthquake", "slip")
-found["magnitude"] = model("Interferogram to slip", FRAMES=sorted(folder.glob("*scending.tif")), SAMPLES=300)["slip:MAGNITUDE"]
+found["magnitude"] = model("Interferogram to slip", FRAMES=sorted(folder.glob("*scending.tif")), SAMPLES=300)[
+    "slip:MAGNITUDE"
+]
 
 folder = example("Interferogram Stack", "timeseries")
 found["frame"] = model("Stack to velocity frame", STACK=next(folder.glob("synthetic_*")))["series:Velocity frame"]

@@ -42,20 +42,31 @@ def test_the_zip_suits_the_plugin_repository(package, tmp_path):
     assert {name.split("/")[0] for name in names} == {"qtectonics"}
     assert "qtectonics/LICENSE" in names
     assert package.stat().st_size < 25e6
-    findings = json.loads(output_of(sys.executable, "-m", "bandit", "-q", "-r", "--ignore-nosec", "--exit-zero", "-f", "json", tmp_path))
+    findings = json.loads(
+        output_of(sys.executable, "-m", "bandit", "-q", "-r", "--ignore-nosec", "--exit-zero", "-f", "json", tmp_path)
+    )
     assert findings["metrics"]["_totals"]["loc"] > 5000
     assert not findings["results"]
 
 
 def test_the_zip_installs_and_its_examples_and_models_run(package, tmp_path):
-    run_in_application(HERE / "installed_session.py", tmp_path, start_plugin=False, PLUGIN_ZIP=str(package), TMPDIR=str(tmp_path), PYTHONPATH="")
+    run_in_application(
+        HERE / "installed_session.py",
+        tmp_path,
+        start_plugin=False,
+        PLUGIN_ZIP=str(package),
+        TMPDIR=str(tmp_path),
+        PYTHONPATH="",
+    )
     found = json.loads((tmp_path / "found.json").read_text())
     assert found["installed_at"].startswith(str(tmp_path / "profile"))
     assert found["moment_rate"] == pytest.approx(34e9 * 20e3 * 200e3 * 0.015 / 2**0.5, rel=0.35)
     assert found["renderers"] == ["RuleRenderer"] * 2 + ["graduatedSymbol"] + ["singlebandpseudocolor"] * 3
     assert found["offsets"] == pytest.approx(SLIP_PER_EVENT, abs=0.7)
     fault = true_slip()
-    assert found["magnitude"] == pytest.approx(magnitude_from_moment(32e15 * fault.slip @ (fault.length_km * fault.width_km)), abs=0.1)
+    assert found["magnitude"] == pytest.approx(
+        magnitude_from_moment(32e15 * fault.slip @ (fault.length_km * fault.width_km)), abs=0.1
+    )
     assert open_raster(found["frame"]).bands[:5] == FRAME_BANDS
 
 
@@ -75,13 +86,21 @@ def test_pip_gives_a_core_that_runs_the_manuals_script(tmp_path, source):
         output_of(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, copy)
         (requirement,) = tmp_path.glob("*.whl")
     else:
-        for command in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "All"]):
+        for command in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "All"],
+        ):
             output_of("git", *command, cwd=copy)
         requirement = f"git+{copy.as_uri()}"
     output_of(sys.executable, "-m", "pip", "install", "--no-deps", "--target", target, requirement)
     assert not (target / "qtectonics" / "algorithms").exists()
     write_velocity_example(tmp_path)
-    script = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "install.md").read_text(encoding="utf-8"), re.DOTALL).group(1)
+    script = re.search(
+        r"```python\n(.*?)```", (ROOT / "docs" / "install.md").read_text(encoding="utf-8"), re.DOTALL
+    ).group(1)
     without_qgis = "import sys; sys.modules.update(qgis=None, PyQt5=None, osgeo=None)\n"
-    printed = output_of(sys.executable, "-c", without_qgis + script, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(target)})
+    printed = output_of(
+        sys.executable, "-c", without_qgis + script, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(target)}
+    )
     assert 1e18 < float(re.search(r"\S+e\+18", printed).group()) < 2e18

@@ -29,7 +29,10 @@ def saved(rng, sites, values):
     text = io.StringIO()
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     writer = csv.writer(
-        text, delimiter=str(separator), quoting=int(quoting), lineterminator=str(rng.choice(["\n", "\r\n", "\r" if quoting == csv.QUOTE_ALL else "\n"]))
+        text,
+        delimiter=str(separator),
+        quoting=int(quoting),
+        lineterminator=str(rng.choice(["\n", "\r\n", "\r" if quoting == csv.QUOTE_ALL else "\n"])),
     )
     writer.writerows([*above, header, *cells])
     return text.getvalue().encode(encoding)
