@@ -121,7 +121,7 @@ def read_grid(job: Job, patches: Patches, relaxing: bool) -> Grid:
         grid = frame.grid
     else:
         grid = grid_around(
-            patches, bounds or (frame.grid.lonlat_bounds() if frame else None), cell, 3 if relaxing else 1
+            patches, bounds or (frame.grid.lonlat_bounds() if frame else None), cell, 2 if relaxing else 1
         )
     check_grid_size(grid, patches)
     return grid

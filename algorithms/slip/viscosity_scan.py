@@ -63,4 +63,4 @@ class ScanViscosity(Algorithm):
         scan = scan_viscosity(series, patches, earth, layers, trials, *settings, job.progress.part(0.1, 0.95))
         job.result(VISCOSITY=scan.best, LOWER_BOUND=scan.lower, UPPER_BOUND=scan.upper)
         job.write_features("OUTPUT", scan.columns())
-        job.write_report(describe_scan, scan, series)
+        job.write_report(describe_scan, scan, patches)

@@ -30,7 +30,7 @@ VISCOSITY = 1e18  # Pa s
 OMORI_P = 1.24
 LAYERS = ((4, 4.75, 2.74, 2.29), (11, 6.02, 3.47, 2.69), (0, 5.85, 3.38, 2.75))  # Bie et al. (2014), Table 3
 NOISE = Covariance(1.5**2, 6.0, 0.5**2)  # mm², of each date
-GRID = Grid.with_cell_km((89.85, 29.3, 90.95, 30.2), 0.7)
+GRID = Grid.with_cell_km((89.85, 29.3, 90.95, 30.2), 1.0)
 _AFTERSLIP = ((15, 4, 0.2), (14.5, 7.5, 0.2), (15, 12.5, 0.25))  # km along strike and down dip, and metres
 
 

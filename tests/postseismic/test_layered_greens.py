@@ -186,10 +186,11 @@ def test_history_matrix_and_displacement_agree():
 
 
 @pytest.mark.parametrize("days", [None, 200])
-def test_dense_points_are_interpolated_without_loss(days):
+@pytest.mark.parametrize("centre", [0, 50])
+def test_dense_points_are_interpolated_without_loss(days, centre):
     earth = Earth.of([(4, *SOFT), (0, *CRUST, 1e18)])
     medium = Relaxation(earth, days) if days else LayeredCrust(earth)
-    lon, lat = lonlat(*np.random.default_rng(3).uniform(-10, 10, (2, 8000)))
+    lon, lat = lonlat(*np.random.default_rng(3).uniform(centre - 10, centre + 10, (2, 8000)))
     lon[5], look = np.nan, np.tile([0.6, -0.1, 0.794], (8000, 1))
     dense = medium.displacement(FAULTS[1], lon, lat, look)
     assert np.flatnonzero(np.isnan(dense)).tolist() == [5]

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.collections import PolyCollection
 
-from ....core.arrays import Array, rms
+from ....core.arrays import rms
 from ....core.slip.mesh import fault_coordinates
-from ....core.slip.patches import Patches
 from ....core.slip.postseismic.afterslip import Afterslip
 from ....core.slip.postseismic.decay import fit_decay
-from ...adapters.report import Report, colour_map
-from .series import map_fit
+from ...adapters.report import Report
+from .panels import MAX_FIGURES, describe_fits, draw_plane
 
-_DATES_DRAWN = 6
 _RUPTURE = 0.3  # of the peak coseismic slip
 
 
@@ -26,49 +23,33 @@ def describe_afterslip(report: Report, result: Afterslip) -> None:
         f"From {start} to day {series.days[-1]:g}, afterslip released {moments[-1]:.3g} ± {sigmas[-1]:.2g} N m, "
         f"which is {result.shares[-1]:.1f}% of the coseismic moment. The smoothing is {result.smoothing:.3g}."
     )
-    _show_planes(report, result)
+    for name in result.coseismic.segments[:MAX_FIGURES]:
+        _show_segment(report, result, name)
     _show_decay(report, result)
-    report.heading("Fit")
-    last = result.fits[-1]
-    caption = f"The change from day {series.days[0]:g} to day {series.days[-1]:g}, without its ramp."
-    map_fit(report, caption, series, last.observed, last.modelled)
+    last = replace(result.fits[-1].dataset, name=f"Days {series.days[0]:g} to {series.days[-1]:g}")
+    describe_fits(report, [replace(result.fits[-1], dataset=last)], result.coseismic)
     residuals = [1000 * rms(fit.residual) for fit in result.fits]
     report.table({"Date": series.dates, "Moment (N m)": moments, "Its sigma": sigmas, "RMS residual (mm)": residuals})
 
 
-def _show_planes(report: Report, result: Afterslip) -> None:
-    days = result.series.days
-    shown = np.unique(np.linspace(not result.back_projected, len(days) - 1, _DATES_DRAWN - 1).round().astype(int))
+def _show_segment(report: Report, result: Afterslip, name: str) -> None:
+    """A few dates and the last one's errors, on the fault plane."""
+    days, members = result.series.days, result.coseismic.segment == name
+    shown = sorted({max(1, len(days) // 5), len(days) // 2, len(days) - 1})
     views = {f"Day {days[index]:g}": result.size[index] for index in shown}
-    views[f"Sigma on day {days[-1]:g}"] = result.size_sigma[-1]
-    caption = (
-        f"Cumulative afterslip on the fault. Dots mark patches with over {_RUPTURE:.0%} of the peak coseismic slip."
-    )
-    with report.figure(caption, rows=-(-len(views) // 3), columns=3, height=2.9) as panels:
+    if len(result.drawn) > 1:
+        views[f"Sigma on day {days[-1]:g}"] = result.size_sigma[-1]
+    patches = result.coseismic[members]
+    middles = np.add(fault_coordinates(patches), [patches.length_km / 2, patches.width_km / 2])
+    ruptured = np.abs(patches.slip) > _RUPTURE * np.abs(result.coseismic.slip).max()
+    caption = f"Cumulative afterslip on segment {name}. Dots mark over {_RUPTURE:.0%} of the peak coseismic slip."
+    with report.figure(caption, rows=-(-len(views) // 2), columns=2, height=3.2) as panels:
         for axes, (title, values) in zip(panels, views.items()):
-            drawn = _draw_plane(axes, result.coseismic, values, float(result.size.max()))
+            draw_plane(axes, patches, values[members], "m", None if "Sigma" in title else result.size.max())
+            axes.plot(*middles[:, ruptured], ".", ms=3, color="#2166ac")
             axes.set_title(title)
         for axes in panels[len(views) :]:
             axes.set_axis_off()
-        panels[0].figure.colorbar(drawn, ax=panels, label="Slip (m)", shrink=0.7)
-
-
-def _draw_plane(axes: Any, patches: Patches, values: Array, peak: float) -> PolyCollection:
-    """The segments side by side, as seen from the hanging wall."""
-    along, down = fault_coordinates(patches)
-    start = 0.0
-    for name in patches.segments:
-        members = patches.segment == name
-        along[members] += start
-        start = 1.02 * (along + patches.length_km)[members].max()
-    corners, sizes = np.column_stack([along, down]), np.column_stack([patches.length_km, patches.width_km])
-    shapes = corners[:, None] + sizes[:, None] * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
-    drawn = axes.add_collection(PolyCollection(shapes, array=values, cmap=colour_map(False), clim=(0, peak), lw=0))
-    ruptured = np.abs(patches.slip) > _RUPTURE * np.abs(patches.slip).max()
-    axes.plot(*(corners + sizes / 2)[ruptured].T, ".", ms=2.5, color="#2166ac")
-    right, bottom = shapes.max(axis=(0, 1))
-    axes.set(xlim=(0, right), ylim=(bottom, 0), xlabel="Along strike (km)", ylabel="Down dip (km)")
-    return drawn
 
 
 def _show_decay(report: Report, result: Afterslip) -> None:
@@ -100,4 +81,4 @@ def _show_decay(report: Report, result: Afterslip) -> None:
             fixed.plot(curve, trend.decay.at(curve), color=look["color"], label=f"τ = {trend.decay.days:.0f} days")
         for axes in (free, fixed):
             axes.set(xlabel="Days since the earthquake", ylabel="Moment (N m)", xlim=(0, None))
-            axes.legend()
+            axes.legend(loc="lower right")

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ....core.slip.postseismic.series import SampledSeries
+from ....core.slip.patches import Patches
 from ....core.slip.postseismic.viscosity import ALLOWED, ViscosityScan
 from ...adapters.report import Report
 from .earth import tabulate_earth
-from .series import map_fit
+from .panels import describe_fits
 
 
-def describe_scan(report: Report, scan: ViscosityScan, series: SampledSeries) -> None:
+def describe_scan(report: Report, scan: ViscosityScan, patches: Patches) -> None:
     report.text(_verdict(scan))
     caption = (
         "Left: the RMS misfit, with its scatter for draws of noise, which moves all the points together. "
@@ -21,11 +21,10 @@ def describe_scan(report: Report, scan: ViscosityScan, series: SampledSeries) ->
     )
     with report.figure(caption, columns=2) as panels:
         _draw_misfits(panels, scan)
-    caption = (
-        f"The change from day {series.days[0]:g} to day {series.days[-1]:g}, and the relaxation of the model below. "
-        "Both are without what a ramp, and afterslip if it is allowed for, could explain."
+    describe_fits(report, [scan.fit], patches)
+    report.text(
+        "Data and model are shown without what afterslip could explain, if that is allowed for. The model is this one:"
     )
-    map_fit(report, caption, series, scan.observed, scan.modelled)
     tabulate_earth(report, scan.earth)
 
 

@@ -20,7 +20,7 @@ from .spectrum import ORDERS
 from .tables import KernelTable
 
 _BLOCKS_PER_TASK = 12
-_LATTICE_STEP = 1 / 6  # of the depth that sets a table's smoothness
+_LATTICE_STEP = 1 / 5  # of the distance to the sources, which sets how smooth the field is
 _LATTICE_MARGIN = 3
 
 
@@ -46,7 +46,14 @@ def layering_displacement(
         return np.tensordot(_response(rule, part), slip)[..., None]
 
     field = partial(_in_blocks, block, rule.sites_at_once(), (len(tables),), progress)
-    return _through_lattice(field, sites, _LATTICE_STEP * rule.table.mirror_km)
+    return _through_lattice(field, sites, _LATTICE_STEP * _clearance(rectangles, sites, rule.table.mirror_km))
+
+
+def _clearance(rectangles: Rectangles, sites: Sites, mirror_km: float) -> float:
+    """At least this many km lie between the box around the sites and the sources, or their mirror images."""
+    corners, places = rectangles.corners().reshape(-1, 3)[:, :2], sites.positions
+    apart = np.max([corners.min(axis=0) - places.max(axis=0), places.min(axis=0) - corners.max(axis=0), [0, 0]], axis=0)
+    return float(np.linalg.norm([*apart, max(mirror_km, rectangles.top.min())]))
 
 
 def _response(rule: Quadrature, sites: Sites) -> Array:
@@ -106,7 +113,7 @@ def _through_lattice(field: Callable[[Sites], Array], sites: Sites, step_km: flo
     """A smooth field at sites. Where they are far denser than it needs, as pixels are, it is interpolated."""
     cells = sites.positions / step_km
     low, high = np.floor(cells.min(axis=0)) - _LATTICE_MARGIN, np.ceil(cells.max(axis=0)) + _LATTICE_MARGIN
-    if np.prod(high - low + 1) > len(sites) / 3:
+    if np.prod(high - low + 1) > len(sites) / 1.5:
         return field(sites)
     axes = [step_km * np.arange(first, last + 1) for first, last in zip(low, high)]
     east, north = (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))

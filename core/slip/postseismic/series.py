@@ -167,7 +167,7 @@ def _placed(grid: Grid, rows: Array, columns: Array, patches: Patches) -> tuple[
 
 def _cells(rows: Array, columns: Array, distance: Array, most: int) -> Array:
     """Each pixel's cell, whose side is a power of two in proportion to ``distance`` (in pixels) from the fault."""
-    share = 0.12
+    share = 0.04
     while True:
         level = np.log2(np.maximum(share * distance, 1)).round().astype(np.int64)
         cell = np.unique((level << 48) + ((rows >> level) << 24) + (columns >> level), return_inverse=True)[1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -15,7 +15,7 @@ from ...progress import SILENT, Progress
 from ..layered.crust import LayeredCrust, note_gravity, relaxation_history
 from ..layered.earth import MIN_VISCOSITY, Earth
 from ..patches import Patches
-from ..weighting import Weighting
+from ..weighting import Fit, Weighting
 from .afterslip import segment_rakes
 from .series import SampledSeries
 
@@ -40,8 +40,7 @@ class ViscosityScan:
     lower: float
     upper: float
     earth: Earth  # with the best viscosity, or else the bound
-    observed: Array  # the change from the first date to the last, without afterslip and ramp
-    modelled: Array  # the same for ``earth``
+    fit: Fit  # of that model to the change from the first date to the last, without afterslip and ramp
 
     def columns(self) -> dict[str, Array]:
         misfits = {"rms_mm": 1000 * self.rms, "sigma_mm": 1000 * self.rms_sigma, "delta_chi2": self.chi_squared}
@@ -124,10 +123,10 @@ def scan_viscosity(
     model, chi_squared = earth.with_viscosity(layers, found), squares / excess - least
     note_gravity(model, series.days[-1], progress)
     modelled = CubicSpline(np.log(viscosities), models)(np.log(found))
-    changes = (np.subtract(*nuisance.removed(values)[[-1, 0]]) for values in (series.values, modelled))
-    return ViscosityScan(
-        viscosities, rms, sigma, chi_squared[:-1], chi_squared[-1], best, lower, upper, model, *changes
-    )
+    observed, modelled = (np.subtract(*nuisance.removed(values)[[-1, 0]]) for values in (series.values, modelled))
+    name = f"Days {series.days[0]:g} to {series.days[-1]:g}"
+    fit = Fit(replace(series.dataset, name=name, values=observed), modelled, np.zeros(len(observed)))
+    return ViscosityScan(viscosities, rms, sigma, chi_squared[:-1], chi_squared[-1], best, lower, upper, model, fit)
 
 
 class _Nuisance:
