@@ -92,5 +92,4 @@ class Algorithm(QgsProcessingAlgorithm):
 
 def _help_html(block: str) -> str:
     lead, *items = (" ".join(html.escape(part, quote=False).split()) for part in f"\n{block}".split("\n- "))
-    listing = "".join(f"<li>{item}</li>" for item in items)
-    return (f"<p>{lead}</p>" if lead else "") + (f"<ul>{listing}</ul>" if listing else "")
+    return "".join(f"<p>{text}</p>" for text in [lead, *(f"• {item}" for item in items)] if text)

@@ -27,7 +27,7 @@ class StitchFrames(Algorithm):
     """Ties InSAR velocity frames to GNSS and to each other, and joins the frames of each track into one raster.
 
     For each track, one weighted least-squares solve finds a ramp per frame from the GNSS stations and the frames'
-    overlaps, which count equally (Ou 2020, sections 4.2 and 4.3). Grids need not align. A frame with few or no
+    overlaps, which count equally (Ou 2020, section 4.3). Grids need not align. A frame with few or no
     stations is held through its overlaps. You are warned if a frame's sign or unit looks wrong beside GNSS.
 
     - Tracks: line-of-sight velocity in mm/yr, positive toward the satellite, in the GNSS reference frame. Their sigma

@@ -1,4 +1,4 @@
-"""A raster's values at GNSS stations: the weighted mean of a window that grows until it holds enough (Ou 2020, 4.2)."""
+"""A raster's values at GNSS stations: the weighted mean of a window that grows until it holds enough (Ou 2020, 4.3)."""
 
 from __future__ import annotations
 

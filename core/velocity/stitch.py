@@ -1,4 +1,4 @@
-"""Tying frames to GNSS and to each other, track by track (Ou 2020, 4.2 and 4.3)."""
+"""Tying frames to GNSS and to each other, track by track (Ou 2020, 4.3)."""
 
 from __future__ import annotations
 
