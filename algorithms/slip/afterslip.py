@@ -38,7 +38,7 @@ class InvertAfterslip(Algorithm):
     - History: for each date the mean slip (m), the moment (N m) and its percentage of the coseismic moment.
       "Aftershock decay" plots it against a catalogue.
 
-    Viscous relaxation is mistaken for deep afterslip unless it is subtracted. "Viscosity scan" shows if there is any.
+    Viscous relaxation can bias deep afterslip unless it is subtracted. "Viscosity scan" shows if there is any.
     """
 
     key = "afterslip"

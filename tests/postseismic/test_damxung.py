@@ -78,6 +78,7 @@ def test_the_source_of_table_1_is_recovered_within_errors(medium):
     assert np.all(np.abs(misses.mean(axis=0)) < 1.5 * their_errors)
 
 
+@pytest.mark.slow
 def test_layered_data_fitted_in_a_half_space_come_out_too_shallow(run):
     """In the paper the fault's middle rises by 0.31 km, and the moments agree."""
     samples = sample_layer(interferograms(source(LAYERED), LAYERED, count=150))
