@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,12 +42,18 @@ LAYOUTS = {
 }
 
 
+_SIGMA_MARKS = ("s", "sig", "sigma", "sd", "std", "err", "error", "unc", "uncertainty", "σ", "误差", "中误差")
+_SIGMA_RATIO = 5.0  # east and north uncertainties of a network differ by much less
+
+
 def _component(letter: str, *words: str) -> tuple[list[str], list[str]]:
     """The spellings of one component's velocity, and of its uncertainty."""
     names = [*letter.split(), *words]
     velocity = [form.format(n) for form in ("v{}", "{}vel", "vel{}", "{}velocity", "velocity{}") for n in names]
-    velocity += [form.format(n) for form in ("{}rate", "rate{}", "d{}dt", "{}v", "{}") for n in names]
-    marks = ("s", "sig", "sigma", "sd", "std", "err", "error", "unc", "uncertainty", "σ", "e", "d")
+    velocity += [
+        form.format(n) for form in ("{}rate", "rate{}", "d{}dt", "{}v", "{}速度", "{}速率", "{}") for n in names
+    ]
+    marks = (*_SIGMA_MARKS, "e", "d")
     forms = [form.replace("@", mark) for mark in marks for form in ("@{}", "@v{}", "{}@", "v{}@", "{}vel@", "@{}vel")]
     return velocity, [form.format(n) for form in [*forms, "s{}d"] for n in names if form not in ("d{}", "e{}", "{}e")]
 
@@ -57,11 +63,11 @@ _NAMES: dict[str, list[str]] = {
     "lat": ["lat", "latitude", "refnlat", "latdeg", "latitudedeg", "latn", "纬度", "y"],
     "site": ["site", "dot", "station", "sta", "stat", "code", "name", "sitename", "stationname", "siteid"]
     + ["stationid", "sitecode", "stationcode", "id", "站名", "测站"],
-    "corr": ["corr", "correlation", "rho", "corren", "coren", "cor", "rne", "ren", "rhoen", "cen", "cne", "sne"],
+    "corr": ["corr", "correlation", "rho", "corren", "coren", "cor", "rne", "ren", "rhoen", "cen", "cne", "sne", "ρ"],
 }
-_NAMES["ve"], _NAMES["se"] = _component("e", "east", "ew", "eastward")
-_NAMES["vn"], _NAMES["sn"] = _component("n", "north", "ns", "northward")
-_NAMES["vu"], _NAMES["su"] = _component("u z", "up", "vertical", "vert", "ud")
+_NAMES["ve"], _NAMES["se"] = _component("e", "east", "ew", "eastward", "est", "este", "东向")
+_NAMES["vn"], _NAMES["sn"] = _component("n", "north", "ns", "northward", "nord", "norte", "北向")
+_NAMES["vu"], _NAMES["su"] = _component("u z", "up", "vertical", "vert", "ud", "垂向")
 for _role, _more in {"ve": "vx", "vn": "vy", "se": "sx", "sn": "sy"}.items():
     _NAMES[_role].append(_more)
 _NAMES["vu"].remove("z")  # a bare z is a height
@@ -102,7 +108,19 @@ def _refuse_old_midas(table: Table) -> None:
 
 
 def _named_columns(table: Table) -> dict[str, str]:
-    keys = {name_key(_UNIT_SUFFIX.sub("", name)): name for name in reversed(table.names)}
+    """Columns by their names. A bare "sigma" or "±" belongs to the velocity on its left."""
+    columns = _roles_of(table.names)
+    following = dict(zip(table.names, table.names[1:]))
+    for velocity, sigma in (("ve", "se"), ("vn", "sn"), ("vu", "su")):
+        name = following.get(columns.get(velocity, ""), "")
+        bare = _UNIT_SUFFIX.sub("", re.sub(r"_\d+$", "", name))  # repeated names have been numbered
+        if bare in ("±", "+-", "+/-") or name_key(bare) in _SIGMA_MARKS:
+            columns.setdefault(sigma, name)
+    return columns
+
+
+def _roles_of(names: Sequence[str]) -> dict[str, str]:
+    keys = {name_key(_UNIT_SUFFIX.sub("", name)): name for name in reversed(names)}
     columns: dict[str, str] = {}
     for role, spellings in _NAMES.items():
         found = [keys[key] for key in spellings if key in keys and keys[key] not in columns.values()]
@@ -131,6 +149,7 @@ def _rename_advice(table: Table) -> str:
 def _detect_layout(table: Table) -> str:
     problems = {key: _misfit(table, layout, strict=True) for key, layout in LAYOUTS.items()}
     fitting = [key for key, problem in problems.items() if not problem]
+    fitting = [key for key in fitting if _has_like_sigmas(table, LAYOUTS[key])] or fitting
     if len(fitting) > 1:
         options = " and ".join(f"{LAYOUTS[key].title} ({LAYOUTS[key].roles})" for key in fitting)
         raise InputError(f"{table.source} fits more than one layout: {options}. Choose the format.")
@@ -141,6 +160,25 @@ def _detect_layout(table: Table) -> str:
         "add a header line that names them: lon lat ve vn se sn (and vu, su, corr, site).",
     )
     return fitting[0]
+
+
+def _has_like_sigmas(table: Table, layout: Layout) -> bool:
+    """False where the layout would take a velocity or a correlation for one of the two horizontal uncertainties."""
+    east, north = (np.median(table.optional_numbers(layout.columns(table)[role], default=0)) for role in ("se", "sn"))
+    return bool(max(east, north) <= _SIGMA_RATIO * min(east, north))
+
+
+def _contradicting_comment(table: Table, layout: Layout) -> str:
+    """A line above the table that lists columns, if not all of them, in another order than the layout's; or ""."""
+    roles = layout.roles.split()
+    for line in table.preamble:
+        words = [word for word in re.split(r"[\s,;|]+", line) if name_key(word)]
+        named = {word: role for role, word in _roles_of(words).items() if role in roles}
+        positions = [roles.index(named[word]) for word in sorted(named, key=words.index)]
+        is_list = len(named) >= 2 and len(named) >= len(words) / 2
+        if is_list and positions != sorted(positions):
+            return line.strip()
+    return ""
 
 
 def _misfit(table: Table, layout: Layout, strict: bool) -> str:
@@ -156,6 +194,8 @@ def _misfit(table: Table, layout: Layout, strict: bool) -> str:
         return str(error).removeprefix(f"{table.source}, ").rstrip(".")
     if not strict:
         return ""
+    if comment := _contradicting_comment(table, layout):
+        return f"the line '{comment[:80]}' gives another order"
     if "site" in columns and not _could_be_names(table, columns["site"]):
         return "its site names are measurements"
     if np.mean(np.abs(values["lat"]) > 90) > 0.5:

@@ -59,6 +59,38 @@ def test_two_layouts_fit(tmp_path):
     assert read_gnss(path, "visr").north.tolist() == [0.5, 0.2]
 
 
+def test_a_velocity_is_not_taken_for_an_uncertainty(tmp_path):
+    path = tmp_path / "straintool.txt"
+    path.write_text("AAAA 30 40 0.022 0.012 0.0005 0.0004 0 5.5\nBBBB 31 40 0.021 0.011 0.0006 0.0005 0 7.1\n")
+    assert values(read_gnss(path)) == pytest.approx([30, 40, 22, 12, 0.5, 0.4])
+
+
+@pytest.mark.parametrize("comment", ["# lon lat vn ve sn se corr", "# lat lon v1 v2 s1 s2 corr site"])
+def test_an_incomplete_header_in_another_order_is_not_overruled(tmp_path, comment):
+    path = tmp_path / "v.txt"
+    rows = "30 40 22 12 0.5 0.4 0 AAAA\n31 40 21 11 0.6 0.5 0 BBBB\n"
+    path.write_text(f"{comment}\n{rows}")
+    with pytest.raises(InputError, match="gives another order"):
+        read_gnss(path)
+    path.write_text(f"# Latitude and longitude are those of the first epoch\n# lon lat ve vn se sn corr\n{rows}")
+    assert values(read_gnss(path)) == pytest.approx([30, 40, 22, 12, 0.5, 0.4])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "lon,lat,Vn,±,Ve,±",
+        "lon,lat,Vn,+/-,Ve,+/-",
+        "lon,lat,Vn,sigma,Ve,sigma",
+        "经度,纬度,北向速度,北向误差,东向速度,东向误差",
+    ],
+)
+def test_uncertainties_beside_their_velocities(tmp_path, header):
+    path = tmp_path / "v.csv"
+    path.write_text(f"{header}\n30,40,12,0.4,22,0.5\n", encoding="utf-8")
+    assert values(read_gnss(path)) == pytest.approx([30, 40, 22, 12, 0.5, 0.4])
+
+
 def test_header_gives_order_and_unit(tmp_path):
     path = tmp_path / "v.csv"
     path.write_text("Station;Latitude;Longitude;Vn (cm/yr);Ve (cm/yr);Sig_N;Sig_E\nA;40,5;200;1,5;-2;0,1;0,2\n")
