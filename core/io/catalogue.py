@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from .text import parse_table, read_text
 MAGNITUDE_RANGE = (-5.0, 10.5)
 DEEPEST_KM = 800.0
 _PLACEHOLDERS = (-9, -9.9, -9.99, -99, -99.9, -999, -999.9, -9999, 99, 99.9, 999, 9999)
+_SEXAGESIMAL = re.compile(r"(\d+) ?[°度] ?(\d+(?:[.,]\d+)?) ?['′’分](?: ?(\d+(?:[.,]\d+)?) ?(?:[\"”秒]|['′]{2}))?")
 _HEMISPHERE = re.compile(r"([NSEW]?) ?([-+\d.,]+) ?°? ?([NSEW]?)", re.I)
 
 
@@ -139,24 +140,32 @@ def _positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
 
 
 def _degrees(table: Table, name: str) -> Array:
-    """Numbers that may carry a degree sign and a hemisphere, as may the column's name."""
+    """Numbers that may be in degrees, minutes and seconds and carry a hemisphere, as may the column's name."""
+
+    def decimal(match: re.Match[str]) -> str:
+        parts = (float(part.replace(",", ".")) for part in match.groups("0"))
+        return f"{sum(part / 60**place for place, part in enumerate(parts)):.8f}"
 
     def signed(cell: str) -> str:
-        match = _HEMISPHERE.fullmatch(plain(cell))
+        match = _HEMISPHERE.fullmatch(_SEXAGESIMAL.sub(decimal, plain(cell)))
         if not match:
             return cell
         return f"-{match[2].lstrip('+-')}" if (match[1] + match[3]).upper() in ("S", "W") else match[2]
 
-    values = replace(table, columns={**table.columns, name: [signed(cell) for cell in table.text(name)]}).numbers(name)
+    values = _tidied_numbers(table, name, signed)
     values[np.isin(values, (-999, -9999, 999, 9999))] = np.nan
     return -values if table.unit(name).strip("°º ") in ("s", "w") and not np.any(values < 0) else values
+
+
+def _tidied_numbers(table: Table, name: str, tidy: Callable[[str], str]) -> Array:
+    return replace(table, columns={**table.columns, name: [tidy(cell) for cell in table.text(name)]}).numbers(name)
 
 
 def _depths(table: Table, columns: Mapping[str, str], progress: Progress) -> Array:
     if "depth" not in columns:
         return np.full(len(table), np.nan)
     name = columns["depth"]
-    depth = table.numbers(name)
+    depth = _tidied_numbers(table, name, lambda cell: cell.removesuffix("km"))
     if np.sum(depth < 0) <= np.sum(depth > 0):
         depth[np.isin(depth, (-99, -99.9, -999, -999.9, -9999, 999, 9999))] = np.nan
     if table.unit(name) in ("m", "米") or re.search(r"[_ /]m$", name, re.I):

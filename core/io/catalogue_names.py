@@ -55,6 +55,8 @@ def scale_of(name: str) -> str:
 def find_columns(table: Table, named: Mapping[str, str]) -> dict[str, str]:
     """The column for each role. Those that the user ``named`` (or numbered, from 1) go first."""
     columns = {role: _named_column(table, name) for role, name in named.items()}
+    if not {"date", *DATE_PARTS} & set(named):
+        columns.update({part: name for part, name in _date_by_initials(table).items() if name not in columns.values()})
     for bare in (False, True):
         keys = {_DECORATION.sub("", name_key(n)) if bare else name_key(n): n for n in reversed(table.names)}
         for role, spellings in _SPELLINGS.items():
@@ -79,6 +81,18 @@ def find_columns(table: Table, named: Mapping[str, str]) -> dict[str, str]:
 def _named_column(table: Table, name: str) -> str:
     by_number = name.isdecimal() and name not in table.names and 0 < int(name) <= len(table.names)
     return table.names[int(name) - 1] if by_number else table.column(name)
+
+
+def _initial(name: str) -> str:
+    """The letter of a one-letter name, which has been numbered if it is a repeat; "-" for any other name."""
+    return name[0].lower() if re.fullmatch(r"[a-z](_\d+)?", name, re.I | re.ASCII) else "-"
+
+
+def _date_by_initials(table: Table) -> dict[str, str]:
+    """Columns headed Y M D H M S: only their order tells the month from the minute and the magnitude."""
+    years = {name_key(spelling) for spelling in _SPELLINGS["year"].split()}
+    run = re.search("ymd(hms?)?", "".join("y" if name_key(name) in years else _initial(name) for name in table.names))
+    return dict(zip(DATE_PARTS, table.names[run.start() : run.end()])) if run else {}
 
 
 def _settle_dates(table: Table, columns: dict[str, str], named: Mapping[str, str]) -> None:
@@ -106,8 +120,10 @@ def _add_magnitudes(table: Table, columns: dict[str, str]) -> None:
     for name in table.names:
         if scale_of(name) and name not in columns.values():
             columns.setdefault(scale_of(name), name)
-    if not {"magnitude", *MAGNITUDE_SCALES} & set(columns):
-        for role, spellings in (("magnitude", ["M"]), ("moment", ["M0", "moment", "seismic moment", "scalar moment"])):
-            if found := table.find(*spellings):
-                columns[role] = found
-                return
+    if {"magnitude", *MAGNITUDE_SCALES} & set(columns):
+        return
+    spare = [name for name in table.names if name not in columns.values()]
+    if bare := [name for name in spare if "m" in (name_key(name), _initial(name))]:
+        columns["magnitude"] = bare[-1]
+    elif moment := table.find("M0", "moment", "seismic moment", "scalar moment"):
+        columns["moment"] = moment

@@ -20,6 +20,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_COMMON_FIRST_BYTES = {"cp932": range(0x81, 0xA0), "cp950": range(0xA1, 0xC7)}  # Shift JIS and Big5
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -71,11 +72,25 @@ def _legacy_encoding(content: bytes) -> str:
     as_utf8 = content.decode("utf-8", errors="replace")
     if as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)) / 4:  # UTF-8 with a stray byte or two
         return "utf-8"
+    for encoding, first_bytes in _COMMON_FIRST_BYTES.items():
+        if _has_words_from(content, first_bytes) and _decodes(content, encoding) and not _decodes(content, "gb2312"):
+            return encoding
     runs = re.findall(rb"[\x80-\xff]+", content)
     if sum(len(run) == 1 for run in runs) >= len(runs) / 2:
         return "cp1252"
+    return "gbk" if _decodes(content, "gbk") else "cp1251"
+
+
+def _has_words_from(content: bytes, first_bytes: range) -> bool:
+    """Whether nearly all two-byte characters start with one of ``first_bytes``, and several stand in a row."""
+    words = [run[::2] for run in re.findall(rb"(?:[\x80-\xff].)+", content[:100_000])]
+    common = sum(byte in first_bytes for word in words for byte in word)
+    return common > 0.9 * sum(map(len, words)) and sum(len(word) > 1 for word in words) >= 3
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
     try:
-        content.decode("gbk")
+        content.decode(encoding)
     except UnicodeDecodeError:
-        return "cp1251"
-    return "gbk"
+        return False
+    return True

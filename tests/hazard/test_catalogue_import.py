@@ -61,6 +61,32 @@ def test_historical_events_are_kept(tmp_path):
     assert catalogue.magnitude_type.tolist() == ["MS", "MS", "MS", "", "MS"]
 
 
+@pytest.mark.parametrize("header", ["Year,M,D,H,M,S,Lat,Lon,M", "Y,M,D,h,m,s,lat,lon,Mw"])
+def test_a_month_headed_m_is_not_the_magnitude(tmp_path, header):
+    path = tmp_path / "initials.csv"
+    path.write_text(f"{header}\n1999,8,17,0,1,39,40.7,29.9,7.6\n")
+    catalogue, _ = read_catalogue_file(path)
+    assert (catalogue.time[0], catalogue.lat[0], catalogue.magnitude[0]) == ("1999-08-17T00:01:39Z", 40.7, 7.6)
+
+
+@pytest.mark.parametrize(
+    "encoding, text",
+    [
+        ("cp932", "地震の発生日,震央地名,緯度,経度,深さ,Ｍ\n2011/03/11,三陸沖,38°06.0′N,142°51.6′E,24 km,9.0"),
+        ("cp950", "地震時間,經度,緯度,規模,深度\n2011-03-11,142.86,38.1,9.0,24"),
+        ("gbk", "发震时刻,经度,纬度,震级,深度\n2011-03-11,142.86,38.1,9.0,24"),
+        ("cp1252", "date;lat;lon;depth;mag\n2011-03-11;38°06'00\"N;142° 51' 36\" E;24;9,0"),
+    ],
+)
+def test_national_encodings_and_minutes_of_arc(tmp_path, encoding, text):
+    path = tmp_path / "national.csv"
+    path.write_text(text, encoding=encoding)
+    events, _ = read_catalogue_file(path)
+    assert [events.lon[0], events.lat[0], events.depth_km[0], events.magnitude[0]] == pytest.approx(
+        [142.86, 38.1, 24, 9]
+    )
+
+
 def test_each_event_takes_its_best_magnitude(tmp_path):
     catalogue = read(tmp_path, "date,lat,lon,ML,Mw\n2001-01-01,1,2,4.1,0.0\n2002-01-01,1,2,5.1,5.3\n2003-01-01,1,2,-9,")
     assert catalogue.magnitude == pytest.approx([4.1, 5.3, np.nan], nan_ok=True)
