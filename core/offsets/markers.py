@@ -105,7 +105,9 @@ def find_markers(levels: list[Level], side: int) -> list[Marker]:
     alike, levels_apart = np.multiply.outer(relief, relief) > 0, np.abs(np.subtract.outer(level, level))
     same = alike & (apart < 1.5 * width) & (strength > strength[:, None])
     shoulder = ~alike & (apart < 3.5 * width) & (strength > 1.5 * strength[:, None])
-    hidden = ((same | shoulder) & (levels_apart <= 2)).any(axis=1)
+    same, shoulder = same & (levels_apart <= 2), shoulder & (levels_apart <= 2)
+    # The shoulder of a deep channel is only the filter's echo of it, and must not hide a small channel beyond.
+    hidden = (same | (shoulder & ~shoulder.any(axis=1))).any(axis=1)
     return [marker for marker, is_hidden in zip(found, hidden) if not is_hidden and marker.contrast >= MIN_CONTRAST]
 
 

@@ -48,6 +48,16 @@ def test_kinds_of_marker(shape):
     assert np.median(np.abs(errors[:, 0])) < 1
 
 
+def test_a_gully_beside_a_deep_channel():
+    grid = grid_of(1, 240)
+    along, left, on_trace = fault_coordinates(grid, 40)
+    across = along - 4 * np.sign(left)
+    height = 50 - 2 * np.exp(-0.5 * (across / 4) ** 2) - 6 * np.exp(-0.5 * ((across - 30) / 4) ** 2)
+    height += roughness(np.random.default_rng(0), grid.shape, {0: 0.02})
+    offset = Scene(ArrayRaster(grid, {"z": height}), on_trace(np.array([-110, 110])), CENTRE, 0, 0, 30).measure().offset
+    assert offset.slip.best == pytest.approx(8, abs=0.5)
+
+
 @pytest.mark.parametrize("shear_zone, connected", [(3, False), (0.01, True)])
 def test_channels_that_bend_into_the_fault(shear_zone, connected):
     grid = grid_of(1, 160)
