@@ -16,7 +16,7 @@ _UNIT_HINTS = {-3: "m/yr", -1: "cm/yr"}
 def diagnose(name: str, ties: StationTies) -> list[str]:
     """Warnings for one frame."""
     count = len(ties.insar)
-    if count < 3 or ties.interpolated:
+    if count < 3 or ties.interpolated or _agrees_apart_from_a_ramp(ties):
         return []
     gnss_noise = rms(np.hypot(ties.stations.sigma_east, np.sqrt(ties.guessed_variance)))
     insar, gnss = _discount_ramps(ties.places, np.column_stack([ties.insar, ties.gnss])).T
@@ -38,6 +38,14 @@ def diagnose(name: str, ties: StationTies) -> list[str]:
             f"units may be wrong{hint}. Frames must be in mm/yr; rebuild it with the right unit."
         )
     return warnings
+
+
+def _agrees_apart_from_a_ramp(ties: StationTies) -> bool:
+    """Whether what no plane explains follows GNSS one to one. That clears a frame, however steep its ramp."""
+    plane = np.column_stack([np.ones(len(ties.insar)), ties.places])
+    values = np.column_stack([ties.insar, ties.gnss])
+    insar, gnss = (values - plane @ np.linalg.lstsq(plane, values, rcond=None)[0]).T
+    return _related(insar, gnss, len(plane) - 4) and bool(0.5 < (insar @ gnss) / (gnss @ gnss) < 2)
 
 
 def _discount_ramps(places: Array, values: Array) -> Array:

@@ -97,6 +97,13 @@ def test_wrong_sign_or_unit_is_noticed_in_real_frames(data, factor, message):
     assert warnings.count(message) == 4
 
 
+def test_a_steep_ramp_is_not_taken_for_a_wrong_sign_or_unit():
+    scene = Scene()
+    for tilt in (-0.5, 0.5):
+        frames = [changed(f, los=f.band("los") + tilt * scene.km(*f.grid.lonlat())[1]) for f in scene.frames()]
+        assert not stitch(frames, scene.stations())[1]
+
+
 def test_a_real_frame_cut_in_two_and_tilted(data):
     (whole,), stations = (
         read_frames(data / "frames/anatolia/087A_04904_121313"),
