@@ -16,6 +16,7 @@ from ..grid import Grid
 from ..progress import SILENT, Progress
 from ..raster import ArrayRaster, Raster
 from ..velocity.noise_shape import NoiseShape
+from ..velocity.units import in_mm_per_year
 from .block_noise import block_errors
 from .blocks import Blocks, reduce_to_blocks
 from .medians import sliding_median
@@ -40,6 +41,7 @@ def strain_rate(
     velocity.require_bands(["ve", "vn"], "a velocity field (make one by decomposing tracks)")
     require(velocity.grid.crs, f"{velocity.name} has no coordinate reference system (CRS). Assign one and run again.")
     require_positive(smoothing_km, "The smoothing distance")
+    velocity = in_mm_per_year(velocity)
     block = _block_pixels(velocity.grid, smoothing_km, SLIDING_STEPS if sliding else 1, progress)
     grid = _output_grid(velocity.grid, block)
     blocks = reduce_to_blocks(velocity, block, grid.shape, progress.part(0, 0.8))

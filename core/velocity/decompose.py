@@ -23,10 +23,12 @@ from .gnss import Stations
 from .interpolation import HorizontalField, stations_around
 from .noise_shape import NoiseShape
 from .station_samples import sample_stations
+from .units import in_mm_per_year
 
 METHODS = ("two_stage", "direct", "fault_parallel")
 FAULT_BANDS = ("v_parallel", "v_normal", "s_parallel", "s_normal")
 UNKNOWN_NORTH_SIGMA = 5.0  # mm/yr, given to the north velocity of 0 where there is no GNSS
+_SLOW_NORTH = 10.0  # mm/yr; up to here the first stage errs by about 0.3 mm/yr at most
 _NO_WEIGHT = np.array([0, np.inf, 0, 0, 1], dtype=np.float32)[:, None, None]  # a pixel that adds nothing
 _NO_OVERLAP = (
     "The ascending and descending tracks do not overlap, so no pixel is seen from both sides. Use tracks that cover "
@@ -59,7 +61,7 @@ def decompose(
     check_frames(tracks)
     require(method in METHODS, f"The method '{method}' is not one of {', '.join(METHODS)}.")
     require(azimuth is not None or method != "fault_parallel", "The fault-parallel method needs the fault's azimuth.")
-    tracks = sorted(tracks, key=frame_name)
+    tracks = sorted(map(in_mm_per_year, tracks), key=frame_name)
     samples = [
         values for _, _, values in parallel_map(lambda track: survey(track, FRAME_BANDS), tracks, progress.part(0, 0.3))
     ]
@@ -76,7 +78,8 @@ def decompose(
         metadata.update(north_shape.tag("vn"))
         progress.info("North is interpolated from GNSS." if stations else "There is no GNSS, so north is taken as 0.")
     bands = VELOCITY_BANDS + (() if azimuth is None else FAULT_BANDS)
-    return ComputedRaster(grid, bands, partial(_tile, grid, placed, north, method, azimuth), metadata, "Velocity")
+    compute = partial(_tile, grid, placed, north, _north_drift(north, progress), method, azimuth)
+    return ComputedRaster(grid, bands, compute, metadata, "Velocity")
 
 
 def _common_grid(tracks: Sequence[Raster], samples: Sequence[Array]) -> Grid:
@@ -116,8 +119,21 @@ def _north_field(grid: Grid, stations: Stations | None, progress: Progress) -> t
     return ArrayRaster(lattice, {"vn": north, "sn": sigma}), NoiseShape(smooth=1.0, smooth_km=float(length))
 
 
+def _north_drift(north: Raster, progress: Progress) -> float:
+    """The north velocity to take from every track first, or 0 in a regional reference frame such as Ou's.
+
+    The first stage takes all tracks to see north and up in one proportion. They do not quite, so about 3% of north
+    passes into east, which matters where the whole map moves with its plate.
+    """
+    median = float(np.nanmedian(north.band("vn")))
+    if abs(median) <= _SLOW_NORTH:
+        return 0.0
+    progress.info(f"The whole map moves north by about {median:.0f} mm/yr, which is taken from each track first.")
+    return median
+
+
 def _tile(
-    grid: Grid, tracks: Sequence[_Track], north: Raster, method: str, azimuth: float | None, tile: Window
+    grid: Grid, tracks: Sequence[_Track], north: Raster, drift: float, method: str, azimuth: float | None, tile: Window
 ) -> list[Array]:
     sin, cos = math.sin(math.radians(azimuth or 0)), math.cos(math.radians(azimuth or 0))
     sums, seen = np.zeros((8, *tile.shape), dtype=np.float32), np.zeros((2, *tile.shape), dtype=bool)
@@ -125,14 +141,9 @@ def _tile(
         window = track.extent.intersection(tile)
         if window is not None:
             here = (slice(None), *window.slices(tile))
-            _accumulate(
-                sums[here],
-                seen[here],
-                read_on(track.raster, grid.subgrid(window), FRAME_BANDS),
-                track,
-                method,
-                (sin, cos),
-            )
+            values = read_on(track.raster, grid.subgrid(window), FRAME_BANDS)
+            values[0] -= drift * values[3]
+            _accumulate(sums[here], seen[here], values, track, method, (sin, cos))
     aa, ab, bb, ad, bd, extra1, extra2, count = sums
     with np.errstate(invalid="ignore", divide="ignore"):
         determinant = aa * bb - ab * ab
@@ -149,8 +160,9 @@ def _tile(
             first_leak, second_leak = np.float32(0), extra2 / count
         else:  # the extras are the right-hand side for a north velocity of 1
             first_leak, second_leak = (bb * extra1 - ab * extra2) * inverse, (aa * extra2 - ab * extra1) * inverse
-        ve, se = first - first_leak * vn, np.sqrt(first_variance + (first_leak * sn) ** 2)
-        bands = [ve, vn, second - second_leak * vn, se, sn, np.sqrt(second_variance + (second_leak * sn) ** 2)]
+        ve, vu = first - first_leak * (vn - drift), second - second_leak * (vn - drift)
+        se = np.sqrt(first_variance + (first_leak * sn) ** 2)
+        bands = [ve, vn, vu, se, sn, np.sqrt(second_variance + (second_leak * sn) ** 2)]
     if azimuth is not None:
         bands += [ve * sin + vn * cos, ve * cos - vn * sin, np.hypot(se * sin, sn * cos), np.hypot(se * cos, sn * sin)]
     return bands

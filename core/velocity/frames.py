@@ -143,7 +143,7 @@ def _check_angles(look: Array, name: str, progress: Progress) -> None:
         progress.warn(f"{name} looks north or south, as polar orbits seldom do. Check the convention of its angles.")
 
 
-def check_frames(frames: Sequence[Raster], unit: str | None = VELOCITY) -> None:
+def check_frames(frames: Sequence[Raster], unit: str | None = None) -> None:
     """Refuse what is not a list of distinct, georeferenced frames or tracks in ``unit`` (None: in any)."""
     require(frames, "No frames were given.")
     for frame in frames:

@@ -28,6 +28,7 @@ from .noise_shape import NoiseShape
 from .ramps import TrackRamps
 from .stitch_tables import overlap_sample, ramp_table, residual_table
 from .ties import Overlap, StationTies, find_overlap, interpolated_stations, station_ties
+from .units import in_mm_per_year
 
 _RAMP_LENGTH_KM = 150.0  # ramp errors are alike over about a frame
 
@@ -89,7 +90,7 @@ def measure_frames(
     """Each frame's noise and its ties to GNSS, in order of name, with warnings for a wrong sign or unit."""
     check_frames(frames)
     require(len(stations), "There are no GNSS stations.")
-    frames = sorted(frames, key=lambda frame: (frame_name(frame), frame.grid.centre))
+    frames = sorted(map(in_mm_per_year, frames), key=lambda frame: (frame_name(frame), frame.grid.centre))
     measured = list(parallel_map(partial(_measure, stations, correct_sigma, progress), frames, progress))
     if not any(len(ties.insar) for _, ties in measured):
         nearest = min(distance_to_grid(stations, frame.grid).min() for frame in frames)

@@ -4,7 +4,7 @@ from scenes import KM, Scene, rigid_rotation, velocity_field
 
 from qtectonics.core.errors import InputError
 from qtectonics.core.grid import Grid
-from qtectonics.core.raster import STRAIN_BANDS
+from qtectonics.core.raster import STRAIN_BANDS, ArrayRaster
 from qtectonics.core.resample import read_on, sample
 from qtectonics.core.strain.from_velocity import strain_rate
 from qtectonics.core.strain.medians import block_medians
@@ -108,3 +108,10 @@ def test_tiles_do_not_show():
 def test_impossible_smoothing_is_refused(smoothing, message):
     with pytest.raises(InputError, match=message):
         strain_rate(velocity_field(GEOGRAPHIC, *np.zeros((2, *GEOGRAPHIC.shape))), smoothing)
+
+
+def test_a_velocity_field_that_states_metres_per_year():
+    grid = Grid(99.0, 37.0, 0.05, 0.05, 40, 40)
+    north = 111.195e3 * (grid.lonlat()[1] - 36) * 50e-9
+    strain = strain_rate(ArrayRaster(grid, {"ve": 0 * north, "vn": north}, {"unit": "m/yr"}), 20)
+    assert np.nanmedian(strain.band("eyy")) == pytest.approx(50, rel=0.01)

@@ -43,6 +43,25 @@ def test_two_stages_follow_the_published_formulas():
     assert [result[band] for band in VELOCITY_BANDS[:3]] == pytest.approx(MOTION, abs=0.3)
 
 
+def test_a_plate_that_moves_north_does_not_leak_into_east():
+    stations, motion = uniform_stations(), np.array([35.0, 55.0, 3.0])  # Australia in ITRF
+    stations = replace(stations, east=0 * stations.east + motion[0], north=0 * stations.north + motion[1])
+    result = middle(decompose([track(vector, 1, motion) for vector in LOOKS[:2]], stations))
+    assert [result[band] for band in VELOCITY_BANDS[:3]] == pytest.approx(motion, abs=0.05)
+
+
+@pytest.mark.parametrize("unit, factor", [("mm/year", 1), ("mm yr-1", 1), ("cm/a", 0.1), ("m/yr", 0.001)])
+def test_tracks_in_the_unit_that_they_state(unit, factor):
+    tracks = [track(vector, sigma * factor, MOTION * factor) for vector, sigma in zip(LOOKS, SIGMAS)]
+    for one in tracks:
+        one.metadata["unit"] = unit
+    expected = middle(decompose(list(map(track, LOOKS, SIGMAS)), None))
+    assert middle(decompose(tracks, None)) == pytest.approx(expected, abs=1e-4)
+    tracks[0].metadata["unit"] = "m"
+    with pytest.raises(InputError, match="is in m, but this needs velocities"):
+        decompose(tracks, None)
+
+
 def test_direct_solve_is_exact_and_turns_to_the_fault():
     result = middle(decompose(list(map(track, LOOKS, SIGMAS)), uniform_stations(), "direct", azimuth=90))
     assert [result[band] for band in VELOCITY_BANDS[:3]] == pytest.approx(MOTION, abs=0.01)
