@@ -115,7 +115,8 @@ class PhaseArcs(Algorithm):
     layer to the inversions as ARCS. Deleting a doubtful arc splits its island in two.
 
     Without a coherence raster, coherence is estimated from how steady the phase gradient is over 7 x 7 pixels.
-    Filtered phase looks more coherent than it is, so raise the limit for it.
+    Filtered phase looks more coherent than it is, so raise the limit for it. A phase of exactly 0 is no data.
+    Fringes narrower than two pixels are aliased: mask them.
     """
 
     key = "phasearcs"
@@ -133,6 +134,15 @@ class PhaseArcs(Algorithm):
             *geometry.parameters(),
             *_shared_parameters(),
             p.integer("LOOKS", "Pixels to average first, each way", 1, 1, 100, advanced=True),
+            p.integer(
+                "FILTER",
+                "Filter window (pixels, odd)",
+                3,
+                1,
+                15,
+                advanced=True,
+                help="A mean that follows the local fringes. 1 leaves the phase as it is.",
+            ),
             p.features_output("OUTPUT", "Arcs", "line"),
             p.features_output("POINTS", "Arc points", "point", optional=True, by_default=False),
             p.features_output("RESIDUES", "Residues", "point", optional=True, by_default=False),
@@ -158,7 +168,7 @@ class PhaseArcs(Algorithm):
         scale = look.read_wavelength(job) / (4 * np.pi) * (-1 if away else 1)
         job.progress.info(f"One radian of phase is {1000 * scale:.3f} mm toward the satellite.")
         grid, phase, coherent = _read_phase(job)
-        unwrapped = unwrap_locally(grid, phase, coherent, traces, job.progress.part(0.1, 0.8))
+        unwrapped = unwrap_locally(grid, phase, coherent, traces, job.integer("FILTER") // 2, job.progress.part(0.1, 0.8))
         sampling = job.raster("PHASE").name, traces, job.integer("SAMPLES"), _deforming(job), job.integer("SEED")
         network = arc_network(unwrapped, scale, viewing, *sampling)
         job.progress.info(f"{np.mean(coherent):.0%} of the pixels are coherent; {noise_summary(network.noise)}.")

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import Delaunay
 
@@ -27,7 +27,7 @@ from ..table import Table
 from ..velocity.frames import Geometry
 from .noise import Noise, estimate_noise
 from .observations import DataSet, dataset_rows, known_sigma, noise_model
-from .phase import branch_cuts, integrate_network, residues, too_steep, unwrap_islands
+from .phase import FILTER_REACH, branch_cuts, filtered, integrate_network, residues, too_steep, unwrap_islands
 from .quadtree import SAMPLES, Cells, cell_factor, sample_quadtree, trace_mask
 
 MIN_COHERENCE = 0.6
@@ -108,14 +108,21 @@ def read_phase(raster: Raster, band: Band = 0, looks: int = 1, progress: Progres
 
 
 def unwrap_locally(
-    grid: Grid, phase: Array, coherent: Array, traces: Sequence[Array] = (), progress: Progress = SILENT
+    grid: Grid,
+    phase: Array,
+    coherent: Array,
+    traces: Sequence[Array] = (),
+    filter_reach: int = FILTER_REACH,
+    progress: Progress = SILENT,
 ) -> Unwrapped:
-    """Unwrap wherever a path of ``coherent`` pixels crosses no branch cut and none of the ``traces``."""
-    masked = ~(coherent & np.isfinite(phase)) | too_steep(phase) | trace_mask(traces, grid)
+    """Filter, then unwrap wherever a path of ``coherent`` pixels crosses no branch cut and none of the ``traces``."""
+    phase = filtered(np.where(coherent & ~trace_mask(traces, grid), phase, np.nan), filter_reach)
+    masked = np.isnan(phase) | too_steep(phase)
     charges = residues(phase)
     cuts = branch_cuts(charges, masked, progress)
     progress.update(0.6)
-    return Unwrapped(grid, *unwrap_islands(phase, masked, charges, cuts), np.where(masked, 0, charges), cuts)
+    clear = ~ndimage.binary_dilation(masked, np.ones((3, 3)))  # those on the rims of holes are only bookkeeping
+    return Unwrapped(grid, *unwrap_islands(phase, masked, charges, cuts), charges * clear, cuts)
 
 
 def arc_network(

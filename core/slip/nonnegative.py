@@ -6,6 +6,8 @@ whole sets change at once, along a projected search (Moré and Toraldo 1991), so
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
@@ -16,6 +18,7 @@ from ..progress import SILENT, Progress
 _RIDGE = 1e-12  # keeps unknowns that nothing constrains at zero
 _TOLERANCE = 1e-10
 _MAX_ROUNDS = 500
+_SOLVES_BEFORE_INVERTING = 20  # by then, the matrix is being reused for many right-hand sides
 
 
 class NonNegativeSolver:
@@ -27,6 +30,8 @@ class NonNegativeSolver:
         self._normal *= self._scale[:, None]
         self._normal[np.diag_indices_from(normal)] = 1 + _RIDGE
         self._bounded, self._progress = bounded, progress
+        self._solves = 0
+        self._inverse: Array | None = None
         self._factored: tuple[Array, tuple[Array, bool]] | None = None
 
     def solve(self, right: Array, start: Array | None = None) -> Array:
@@ -69,15 +74,38 @@ class NonNegativeSolver:
         return np.where(reach == reach.min(), 0, x + reach.min() * (target - x))
 
     def _optimum(self, free: Array, right: Array) -> Array:
+        """The minimum with all but the ``free`` unknowns at zero."""
+        self._solves += 1
+        if self._solves > _SOLVES_BEFORE_INVERTING and 0.6 * len(free) < free.sum() < len(free):
+            with suppress(LinAlgError):
+                optimum = self._optimum_by_inverse(free, right)
+                if np.abs((right - self._normal @ optimum)[free]).max() <= _TOLERANCE * np.abs(right).max():
+                    return optimum
         index, optimum = np.flatnonzero(free), np.zeros(len(free))
         if index.size == 0:
             return optimum
         factored = self._factored
         if factored is None or not np.array_equal(factored[0], index):
-            block = self._normal.take(index, axis=0).take(index, axis=1).T  # Fortran order: factored in place
             try:
-                self._factored = factored = index, cho_factor(block, lower=True, overwrite_a=True, check_finite=False)
+                self._factored = factored = index, _factor(self._normal, index)
             except LinAlgError as error:
                 raise InputError("The data do not fix the slip on every patch. Use more smoothing.") from error
         optimum[index] = cho_solve(factored[1], right[index], check_finite=False)
         return optimum
+
+    def _optimum_by_inverse(self, free: Array, right: Array) -> Array:
+        """The same from the multipliers of the fixed unknowns: a far smaller system when few are fixed.
+
+        It loses digits if the matrix is nearly singular, so the caller checks the result.
+        """
+        if self._inverse is None:
+            factor = _factor(self._normal, np.arange(len(free)))
+            self._inverse = cho_solve(factor, np.eye(len(free)), check_finite=False).T
+        fixed, unconstrained = np.flatnonzero(~free), self._inverse @ right
+        multipliers = cho_solve(_factor(self._inverse, fixed), unconstrained[fixed], check_finite=False)
+        return (unconstrained - multipliers @ self._inverse[fixed]) * free
+
+
+def _factor(matrix: Array, index: Array) -> tuple[Array, bool]:
+    """The Cholesky factor of some rows and columns. Transposed, the copy is in Fortran order and is reused."""
+    return cho_factor(matrix.take(index, axis=0).take(index, axis=1).T, lower=True, overwrite_a=True, check_finite=False)

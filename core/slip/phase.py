@@ -11,6 +11,8 @@ from ..progress import SILENT, Progress
 from .quadtree import pixels_on_lines
 
 COHERENCE_WINDOW = 7
+FILTER_REACH = 1
+_POCKET_WINDOW, _LEAST_OPEN = 11, 0.88
 _STEEPEST = 0.9 * np.pi
 
 
@@ -24,17 +26,35 @@ def phase_coherence(phase: Array, window: int = COHERENCE_WINDOW) -> Array:
 
     Each step holds two pixels' noise, hence the root.
     """
-    valid = np.isfinite(phase)
-    phasor = np.where(valid, np.exp(1j * np.nan_to_num(phase).astype(np.float32)), np.complex64(0))
-    steadiness = np.zeros(phase.shape, dtype=np.float32)
-    for padding, step in (
-        ([(0, 1), (0, 0)], phasor[1:] * phasor[:-1].conj()),
-        ([(0, 0), (0, 1)], phasor[:, 1:] * phasor[:, :-1].conj()),
-    ):
-        step = np.pad(step, padding)
-        real, imaginary, count = (ndimage.uniform_filter(part, window) for part in (step.real, step.imag, np.abs(step)))
-        steadiness += np.hypot(real, imaginary) / np.maximum(count, 0.25) / 2
-    return np.where(valid, np.sqrt(np.minimum(steadiness, 1)), np.nan)
+    phasor = _phasors(phase)
+    steadiness = (np.abs(_mean_step(phasor, 0, window)) + np.abs(_mean_step(phasor, 1, window))) / 2
+    return np.where(np.isfinite(phase), np.sqrt(np.minimum(steadiness, 1)), np.nan)
+
+
+def filtered(phase: Array, reach: int = FILTER_REACH) -> Array:
+    """Phase averaged over ``reach`` pixels each way, after taking out the local fringe rate so that dense fringes
+    survive. This removes speckle, and the seams that interpolating wrapped values leaves at every cycle."""
+    phasor = _phasors(phase)
+    for axis, step in enumerate([_mean_step(phasor, axis, COHERENCE_WINDOW) for axis in (0, 1)]):
+        turn, total = step / np.maximum(np.abs(step), 1e-6), phasor.copy()
+        source, target, turn = (np.moveaxis(values, axis, 0) for values in (phasor, total, turn))
+        for lag in range(1, reach + 1):
+            target[lag:] += source[:-lag] * turn[lag:] ** lag
+            target[:-lag] += source[lag:] * turn[:-lag].conj() ** lag
+        phasor = total
+    return np.where(np.isfinite(phase), np.angle(phasor), np.nan)
+
+
+def _phasors(phase: Array) -> Array:
+    return np.exp(1j * np.nan_to_num(phase).astype(np.float32)) * np.isfinite(phase)
+
+
+def _mean_step(phasor: Array, axis: int, window: int) -> Array:
+    """The mean phasor of the step to the next pixel along an axis."""
+    step = np.roll(phasor, -1, axis) * phasor.conj()
+    np.moveaxis(step, axis, 0)[-1] = 0
+    real, imaginary, count = (ndimage.uniform_filter(part, window) for part in (step.real, step.imag, np.abs(step)))
+    return (real + 1j * imaginary) / np.maximum(count, 0.25)
 
 
 def too_steep(phase: Array) -> Array:
@@ -101,7 +121,8 @@ def _gaps(labels: Array) -> list[tuple[int, int, Array]]:
 def unwrap_islands(phase: Array, masked: Array, charges: Array, cuts: list[Array]) -> tuple[Array, Array]:
     """Phase unwrapped along paths that avoid masks, residues and cuts, and each pixel's island (-1 for none).
 
-    Each island is on its own, unknown, whole number of turns.
+    Each island is on its own, unknown, whole number of turns. Pockets among cuts and holes are left out: if a cut is
+    misplaced, they are the pixels on its wrong side.
     """
     free = ~(masked | (charges != 0) | pixels_on_lines(cuts, (phase.shape[0], phase.shape[1])))
     filled = np.where(free, phase, 0)
@@ -114,7 +135,8 @@ def unwrap_islands(phase: Array, masked: Array, charges: Array, cuts: list[Array
     link = free[above] & free[below] & (starts[above] | starts[below])
     jump = np.round((filled[above][link] - filled[below][link]) / (2 * np.pi)) + turns[above][link] - turns[below][link]
     shift, island = integrate_network(run[above][link], run[below][link], jump, max(int(starts.sum()), 1))
-    return np.where(free, filled + 2 * np.pi * (turns + shift[run]), np.nan), np.where(free, island[run], -1)
+    kept = free & (ndimage.uniform_filter(free.astype(np.float32), _POCKET_WINDOW, mode="nearest") >= _LEAST_OPEN)
+    return np.where(kept, filled + 2 * np.pi * (turns + shift[run]), np.nan), np.where(kept, island[run], -1)
 
 
 def integrate_network(first: Array, second: Array, steps: Array, count: int) -> tuple[Array, Array]:

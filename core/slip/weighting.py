@@ -25,6 +25,7 @@ NOMINAL_SIGMA = 0.01  # m, until the residuals show the real one
 MAX_CORRELATED = 15_000
 _LEAST_SIGMA = 0.3  # of the set's median: the scatter in a small cell can be zero by chance
 _LEAST_WHITE = 0.3  # of each sigma is uncorrelated, so that two close samples cannot outweigh all the rest
+_DENSE_MODEL_ERROR = 4  # times as much for quadtree samples, whose covariance would have a model chase small detail
 _ADEQUATE = 1.05  # residuals up to this many sigmas need no wider errors
 _FINEST_M = 0.001
 _DRAWN_POINTS = 2500
@@ -177,7 +178,7 @@ def _noise_root(dataset: DataSet, positions: Array, model_error: float) -> Array
             f"The data set '{dataset.name}' has {len(dataset):,} samples, and its covariance would not fit in memory. "
             f"Sample it with {MAX_CORRELATED:,} or fewer.",
         )
-        matrix = dataset.noise.between(positions, positions)
+        matrix, imperfection = dataset.noise.between(positions, positions), _DENSE_MODEL_ERROR**2 * imperfection
         white = np.maximum(sigma**2 - dataset.noise.sill, _LEAST_WHITE**2 * dataset.noise.sill)
     else:
         return np.sqrt(sigma**2 + imperfection)
