@@ -26,14 +26,17 @@ def our_greens(path):
     points, look, tops = layout()
     ones, start = np.ones(len(tops)), time.perf_counter()
     sites = Sites(*points.T, np.tile(look, (POINTS, 1, 1)), np.zeros(POINTS))
-    greens = HalfSpace().response(Rectangles(ones, *tops.T, ones, ones, 0 * ones, DIP * ones), sites)[:, 0]
+    greens = HalfSpace(poisson=0).response(Rectangles(ones, *tops.T, ones, ones, 0 * ones, DIP * ones), sites)[:, 0]
     seconds = time.perf_counter() - start
     np.save(path, greens[::_CHECKED])
     return seconds
 
 
 def kite_greens(path, threads):
-    """One call for each patch and slip component, with the arguments that Kite's OkadaSource builds."""
+    """One call for each patch and slip component, with the arguments that Kite's OkadaSource builds.
+
+    Both sides use a Poisson's ratio of 0, because given 0.25 this routine returned the solution for 0.
+    """
     from kite.sources import disloc_ext
 
     points, look, tops = layout()
@@ -41,7 +44,7 @@ def kite_greens(path, threads):
     for patch, (east, north, depth) in enumerate(1000 * tops):
         for mode, slip in enumerate(-np.eye(2)):
             source = np.array([[1000, 1000, depth, -DIP, -180, east, north, *slip, 0]])
-            greens[mode, patch] = disloc_ext.disloc(source, metres, 0.25, threads) @ look
+            greens[mode, patch] = disloc_ext.disloc(source, metres, 0.0, threads) @ look
     seconds = time.perf_counter() - start
     np.save(path, greens.transpose(2, 0, 1)[::_CHECKED])
     return seconds

@@ -25,7 +25,7 @@ NOMINAL_SIGMA = 0.01  # m, until the residuals show the real one
 MAX_CORRELATED = 15_000
 _LEAST_SIGMA = 0.3  # of the set's median: the scatter in a small cell can be zero by chance
 _LEAST_WHITE = 0.3  # of each sigma is uncorrelated, so that two close samples cannot outweigh all the rest
-_DENSE_MODEL_ERROR = 4  # times as much for quadtree samples, whose covariance would have a model chase small detail
+_DENSE_MODEL_ERROR = 3
 _ADEQUATE = 1.05  # residuals up to this many sigmas need no wider errors
 _FINEST_M = 0.001
 _DRAWN_POINTS = 2500
@@ -178,7 +178,9 @@ def _noise_root(dataset: DataSet, positions: Array, model_error: float) -> Array
             f"The data set '{dataset.name}' has {len(dataset):,} samples, and its covariance would not fit in memory. "
             f"Sample it with {MAX_CORRELATED:,} or fewer.",
         )
-        matrix, imperfection = dataset.noise.between(positions, positions), _DENSE_MODEL_ERROR**2 * imperfection
+        matrix = dataset.noise.between(positions, positions)
+        # The covariance makes steps between close samples seem exact, and a model that is not would chase them.
+        imperfection = imperfection + _DENSE_MODEL_ERROR**2 * imperfection.mean()
         white = np.maximum(sigma**2 - dataset.noise.sill, _LEAST_WHITE**2 * dataset.noise.sill)
     else:
         return np.sqrt(sigma**2 + imperfection)
