@@ -19,7 +19,7 @@ _FIRST_TURNS = (0, 60, 120, 180, 240, 300)
 _LONGEST_STEP = 30.0
 _SETTLED = 1.0  # degrees
 _MAX_STEPS = 15
-_EXTRA_SMOOTHING = 2.0  # detail does not matter here, and smoother problems are solved sooner
+_EXTRA_SMOOTHING = 6.0  # so that the broad pattern decides, not detail bought with much slip that is barely seen
 
 
 def segment_rakes(free: SlipProblem, first: Solution, progress: Progress = SILENT) -> Array:

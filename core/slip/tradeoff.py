@@ -10,6 +10,8 @@ from ..progress import SILENT, Progress
 from .problem import SlipProblem, Solution
 
 FLAT_SLOPE = 0.1
+_BEND_SLOPE = 0.3
+_WELL_FITTED = 0.25  # misfit per datum: residuals of half the errors
 _STEP = 10**0.4
 _LEAST_SMOOTHING = 1e-3
 _TAIL = 3  # flat points that end a curve
@@ -32,24 +34,33 @@ def _slopes(curve: Sequence[Solution]) -> list[float]:
     return [max(solution.penalty, 1e-300) / max(solution.misfit, 1e-300) for solution in curve]
 
 
-def knee(curve: Sequence[Solution], freedom: int) -> float:
+def knee(curve: Sequence[Solution], freedom: int, slope: float = FLAT_SLOPE) -> float:
     """The smoothing where the curve has flattened: from there, 10% more roughness buys under 1% less misfit.
 
     Few or exact data can be fitted ever better, so their curve stays steep. Then it is the smoothest model that
     fits well within the errors of the ``freedom`` data.
     """
     smoothing, slopes = np.log([solution.smoothing for solution in curve]), np.log(_slopes(curve))
-    misfit, flat = np.array([solution.misfit for solution in curve]), np.log(FLAT_SLOPE)
+    misfit, flat = np.array([solution.misfit for solution in curve]), np.log(slope)
     if slopes.max() <= flat:  # a weak signal, or one that the smoothest model already fits
-        return curve[int(np.argmax(misfit <= (1 + FLAT_SLOPE / 2) * misfit.min()))].smoothing
+        return curve[int(np.argmax(misfit <= (1 + slope / 2) * misfit.min()))].smoothing
     flattens = np.flatnonzero((slopes[:-1] > flat) & (slopes[1:] <= flat) & (misfit[1:] <= 2 * misfit.min()))
     if flattens.size:
         pair = [flattens[0] + 1, flattens[0]]
         return float(np.exp(np.interp(flat, slopes[pair], smoothing[pair])))
-    return curve[int(np.argmax(misfit <= max(freedom / 4, 1.05 * misfit.min())))].smoothing
+    return curve[int(np.argmax(misfit <= max(_WELL_FITTED * freedom, 1.05 * misfit.min())))].smoothing
 
 
 def solve_on(problem: SlipProblem, curve: Sequence[Solution], smoothing: float | None = None) -> Solution:
-    """The solution for the given smoothing, or else for the curve's ``knee``."""
-    chosen = knee(curve, problem.design.freedom) if smoothing is None else smoothing
+    """The solution for the given smoothing, or else for the curve's ``knee``.
+
+    Where the noise has been measured, a model that fits to under half of it is fitting noise. It is smoothed more, but
+    no further than where the curve starts to bend.
+    """
+    design = problem.design
+    chosen = knee(curve, design.freedom) if smoothing is None else smoothing
+    if smoothing is None and any(w.is_correlated for w in design.weightings) and all(w.has_errors for w in design.weightings):
+        misfits, values = np.log([(max(s.misfit, 1e-300), s.smoothing) for s in curve[::-1]]).T
+        well_fitted = float(np.exp(np.interp(np.log(_WELL_FITTED * design.freedom), misfits, values)))
+        chosen = max(chosen, min(well_fitted, knee(curve, design.freedom, _BEND_SLOPE)))
     return problem.solve(chosen, start=min(curve, key=lambda solution: abs(np.log(solution.smoothing / chosen))))

@@ -75,6 +75,7 @@ def _trade_offs(report: Report, fit: FaultFit) -> None:
             last, first = row == count - 1, column == 0 < row
             axes.locator_params(nbins=2)
             axes.ticklabel_format(useOffset=False)
+            axes.tick_params("x", labelrotation=45)
             axes.tick_params(labelsize=7, labelbottom=last, labelleft=first, left=column != row)
             axes.set_xlabel(labels[x] * last, fontsize=8)
             axes.set_ylabel(labels[y] * first, fontsize=8)

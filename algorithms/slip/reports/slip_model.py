@@ -97,7 +97,7 @@ def _draw_curve(axes: Any, model: SlipModel) -> None:
     axes.plot([s.roughness for s in curve], [np.sqrt(s.misfit / freedom) for s in curve], "o-", markersize=3)
     for solution in curve[::2]:
         place = solution.roughness, np.sqrt(solution.misfit / freedom)
-        axes.annotate(f"{solution.smoothing:.2g}", place, (3, 4), textcoords="offset points", fontsize=8)
+        axes.annotate(f"{solution.smoothing:.3g}", place, (3, 4), textcoords="offset points", fontsize=8)
     axes.plot(chosen.roughness, np.sqrt(chosen.misfit / freedom), "*", color="#d41020", markersize=14, label="Used")
     axes.set(xlabel="Roughness", ylabel="Residual, in units of the errors (rms)")
     axes.legend()
