@@ -168,7 +168,9 @@ class PhaseArcs(Algorithm):
         scale = look.read_wavelength(job) / (4 * np.pi) * (-1 if away else 1)
         job.progress.info(f"One radian of phase is {1000 * scale:.3f} mm toward the satellite.")
         grid, phase, coherent = _read_phase(job)
-        unwrapped = unwrap_locally(grid, phase, coherent, traces, job.integer("FILTER") // 2, job.progress.part(0.1, 0.8))
+        unwrapped = unwrap_locally(
+            grid, phase, coherent, traces, job.integer("FILTER") // 2, job.progress.part(0.1, 0.8)
+        )
         sampling = job.raster("PHASE").name, traces, job.integer("SAMPLES"), _deforming(job), job.integer("SEED")
         network = arc_network(unwrapped, scale, viewing, *sampling)
         job.progress.info(f"{np.mean(coherent):.0%} of the pixels are coherent; {noise_summary(network.noise)}.")

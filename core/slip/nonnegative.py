@@ -108,4 +108,6 @@ class NonNegativeSolver:
 
 def _factor(matrix: Array, index: Array) -> tuple[Array, bool]:
     """The Cholesky factor of some rows and columns. Transposed, the copy is in Fortran order and is reused."""
-    return cho_factor(matrix.take(index, axis=0).take(index, axis=1).T, lower=True, overwrite_a=True, check_finite=False)
+    return cho_factor(
+        matrix.take(index, axis=0).take(index, axis=1).T, lower=True, overwrite_a=True, check_finite=False
+    )

@@ -59,7 +59,11 @@ def solve_on(problem: SlipProblem, curve: Sequence[Solution], smoothing: float |
     """
     design = problem.design
     chosen = knee(curve, design.freedom) if smoothing is None else smoothing
-    if smoothing is None and any(w.is_correlated for w in design.weightings) and all(w.has_errors for w in design.weightings):
+    if (
+        smoothing is None
+        and any(w.is_correlated for w in design.weightings)
+        and all(w.has_errors for w in design.weightings)
+    ):
         misfits, values = np.log([(max(s.misfit, 1e-300), s.smoothing) for s in curve[::-1]]).T
         well_fitted = float(np.exp(np.interp(np.log(_WELL_FITTED * design.freedom), misfits, values)))
         chosen = max(chosen, min(well_fitted, knee(curve, design.freedom, _BEND_SLOPE)))

@@ -43,9 +43,13 @@ def test_los_columns_in_any_order_unit_and_separator(tmp_path, seed):
     names, separator = rng.permutation(list(columns)), ",;\t"[seed % 3]
     rows = [names, *([f"{columns[name][row]:.9f}" for name in names] for row in range(20))]
     text = "\n".join(map(separator.join, rows))
-    (tmp_path / "p.txt").write_text(text.replace(".", ",") if separator == ";" else text, ["utf-8-sig", "utf-16"][seed % 2])
+    (tmp_path / "p.txt").write_text(
+        text.replace(".", ",") if separator == ";" else text, ["utf-8-sig", "utf-16"][seed % 2]
+    )
     points = read_los_points(tmp_path / "p.txt", toward=False)[0]
-    assert np.c_[points.lon, points.values, points.look] == pytest.approx(np.c_[truth.lon, truth.values, truth.look], abs=1e-8)
+    assert np.c_[points.lon, points.values, points.look] == pytest.approx(
+        np.c_[truth.lon, truth.values, truth.look], abs=1e-8
+    )
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,9 @@ def test_any_size_and_mechanism_without_a_starting_model(seed):
     length = np.geomspace(3, 250, 10)[seed]
     width = min(length * rng.uniform(0.4, 0.9), 12 + length / 4)
     angles = {"strike": rng.uniform(0, 360), "dip": rng.choice([15, 35, 55, 75, 90]), "rake": rng.uniform(-180, 180)}
-    truth = plane(length_km=length, width_km=width, top_km=width * rng.choice([0, 0.1, 0.4]), slip=length / 20, **angles)
+    truth = plane(
+        length_km=length, width_km=width, top_km=width * rng.choice([0, 0.1, 0.4]), slip=length / 20, **angles
+    )
     data = observe(truth, 200, truth.slip[0] / 150, length, seed, stated=seed % 2)
     found = fit_fault(data, EARTH, draws=0).best.patch
     assert np.sum(axes(found) * axes(truth)) > 0.99

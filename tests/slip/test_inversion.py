@@ -92,7 +92,9 @@ def test_one_patch_gives_its_uniform_slip():
 def test_order_and_place_do_not_matter():
     order, expected = np.random.default_rng(0).permutation(len(TRUTH)), solve().patches.slip
     moved = [replace(d, lon=geodesy.wrap_longitude(d.lon + 160))[np.arange(len(d))[::-1]] for d in DATA[::-1]]
-    assert solve(replace(TRUTH, lon=TRUTH.lon + 160)[order], moved).patches.slip == pytest.approx(expected[order], abs=1e-3)
+    assert solve(replace(TRUTH, lon=TRUTH.lon + 160)[order], moved).patches.slip == pytest.approx(
+        expected[order], abs=1e-3
+    )
 
 
 def test_errors_match_the_scatter_of_repeated_experiments():
@@ -137,7 +139,9 @@ def test_free_rake_and_zero_edges(invertslip):
 
 def test_weights_choose_between_sets_that_disagree(invertslip):
     layer = samples_layer([DATA[0], replace(DATA[1], values=2 * DATA[1].values)])
-    first, second = (invertslip(LOS=layer, BALANCE=False, WEIGHTS=text)["MOMENT"] for text in ("track 192 = 0", "track 192=1e4"))
+    first, second = (
+        invertslip(LOS=layer, BALANCE=False, WEIGHTS=text)["MOMENT"] for text in ("track 192 = 0", "track 192=1e4")
+    )
     assert second / first == pytest.approx(2, rel=0.1)
 
 
@@ -157,7 +161,9 @@ def test_the_dip_search_finds_each_segments_dip(invertslip, tmp_path):
     other = bump(plane(lon=20.25, lat=45.15, strike=60, dip=70, segment="2"), 4)
     truth = Patches.concatenate([bump(size=4), other])
     wrong = fault_layer(with_dip(with_dip(truth, "1", 60), "2", 60))
-    result = invertslip(FAULT=wrong, LOS=samples_layer(observe(truth, reach_km=20)), DIP_SEARCH=15, REPORT=tmp_path / "r.html")
+    result = invertslip(
+        FAULT=wrong, LOS=samples_layer(observe(truth, reach_km=20)), DIP_SEARCH=15, REPORT=tmp_path / "r.html"
+    )
     assert patches_of(result).dip == pytest.approx(truth.dip)
 
 
@@ -166,7 +172,9 @@ def test_topography_deepens_the_source(invertslip, tmp_path):
     deeper = observe(replace(truth, top_km=truth.top_km + 3))  # seen from a plateau 3 km above the datum
     write_raster(tmp_path / "dem.tif", ArrayRaster(Grid(18, 47, 0.5, 0.5, 8, 8), {"z": np.array(3500.0)}))
     given = {"FAULT": fault_layer(truth), "LOS": samples_layer(deeper)}
-    flat, corrected = (patches_of(invertslip(**given, **extra)) for extra in ({}, {"DEM": tmp_path / "dem.tif", "DATUM": 500}))
+    flat, corrected = (
+        patches_of(invertslip(**given, **extra)) for extra in ({}, {"DEM": tmp_path / "dem.tif", "DATUM": 500})
+    )
     assert np.abs(corrected.slip - truth.slip).max() < 0.25 < np.abs(flat.slip - truth.slip).max() / 2
 
 

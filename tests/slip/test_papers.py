@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from qgis_support import memory_layer
 from scipy.ndimage import gaussian_filter
+from scipy.spatial import cKDTree
 from slip_scenes import EARTH, fault_layer, observe, patches_of, samples_layer
 
 from qtectonics.core.geodesy import LocalPlane
@@ -16,8 +17,8 @@ from qtectonics.core.slip.arcs import arc_network, unwrap_locally
 from qtectonics.core.slip.forward import phase_from_los
 from qtectonics.core.slip.inversion import invert, set_up
 from qtectonics.core.slip.mesh import fault_coordinates, subdivided
-from qtectonics.core.slip.patches import Patches
 from qtectonics.core.slip.observations import DataSet
+from qtectonics.core.slip.patches import Patches
 from qtectonics.core.slip.phase import phase_coherence, wrapped
 from qtectonics.core.slip.problem import Design
 from qtectonics.core.slip.smoothing import Smoothing
@@ -49,7 +50,10 @@ def test_wenchuan_four_planes_with_scarp_bounds(run, data):
     fault = run("faultfromplanes", INPUT=table, PATCH_LENGTH=4, PATCH_WIDTH=2, GROWTH=1.5)
     surface, tracks = top_edges(truth), []
     for track in observe(truth, 1500, 0.03, 80):  # the interferograms are incoherent within 10 km of the rupture
-        apart = np.array(truth.plane().from_lonlat(track.lon, track.lat))[:, :, None] - np.array(truth.plane().from_lonlat(surface.lon, surface.lat))[:, None]
+        apart = (
+            np.array(truth.plane().from_lonlat(track.lon, track.lat))[:, :, None]
+            - np.array(truth.plane().from_lonlat(surface.lon, surface.lat))[:, None]
+        )
         tracks.append(track[np.hypot(*apart).min(axis=1) > 10_000])
     heights = surface.slip_components[1] * np.sin(np.radians(surface.dip))
     scarps = memory_layer("Point", list(zip(surface.lon, surface.lat)), vertical=np.maximum(0.9 * heights, 0))
@@ -60,7 +64,6 @@ def test_wenchuan_four_planes_with_scarp_bounds(run, data):
         top = top_edges(patches_of(result))
         nearest = np.hypot(0.85 * (surface.lon[:, None] - top.lon), surface.lat[:, None] - top.lat).argmin(axis=1)
         shortfalls.append(np.max(0.9 * heights - (top.slip_components[1] * np.sin(np.radians(top.dip)))[nearest]))
-    print("MEASURED", fault["PATCHES"], shortfalls, result["MOMENT"], EARTH.moment(truth), result["VARIANCE_REDUCTION"])
     assert shortfalls[1] < 0.01 and shortfalls[0] > 1
     assert fault["PATCHES"] == pytest.approx(280, rel=0.15)
     assert result["MOMENT"] == pytest.approx(EARTH.moment(truth), rel=0.1) and result["VARIANCE_REDUCTION"] > 93
@@ -79,7 +82,6 @@ def test_yutian_mean_incidence_costs_slip_and_mean_azimuth_does_not(run, data):
         layer = samples_layer([DataSet("T514", lon, lat, np.column_stack(look_from_heading(*angles)), values)])
         slips.append(patches_of(run("invertslip", LOS=layer, **given)).slip)
     from_incidence, from_azimuth = (np.abs(slip - slips[0]).max() for slip in slips[1:])
-    print("MEASURED", from_incidence, from_azimuth)
     assert 0.05 < from_incidence < 0.4  # the paper: up to 0.2 m
     assert from_azimuth < from_incidence / 10
 
@@ -90,7 +92,12 @@ def coarsened(patches, factor):
     for name in patches.segments:
         part = patches[patches.segment == name]
         top, (along, down) = top_edges(part), fault_coordinates(part)
-        size = {"length_km": along.max() + 1, "width_km": down.max() + 1, "strike": top.strike.mean(), "dip": top.dip[0]}
+        size = {
+            "length_km": along.max() + 1,
+            "width_km": down.max() + 1,
+            "strike": top.strike.mean(),
+            "dip": top.dip[0],
+        }
         planes.append(Patches.of(name, lon=top.plane().lon, lat=top.plane().lat, top_km=0, **size))
     return subdivided(Patches.concatenate(planes), factor)
 
@@ -100,7 +107,7 @@ def test_yushu_arcs_keep_the_slip_that_one_connected_region_loses(data):
     centre, mesh = truth.plane(), coarsened(truth, 3)
     grid = Grid.with_cell_km((centre.lon - 0.55, centre.lat - 0.36, centre.lon + 0.55, centre.lat + 0.36), 0.4)
     look = np.tile(look_from_heading(38.7, -10), (grid.width * grid.height, 1))
-    los = EARTH.displacement(truth[truth.slip > 0.02], *grid.lonlat(), look).reshape(grid.shape)
+    los = EARTH.displacement(truth[truth.slip > 0.05], *grid.lonlat(), look).reshape(grid.shape)
     terrain = gaussian_filter(rng.standard_normal(grid.shape), 9)
     traces = list(top_edges(mesh).outlines()[:, :2])
 
@@ -108,18 +115,23 @@ def test_yushu_arcs_keep_the_slip_that_one_connected_region_loses(data):
         problem = set_up(Design(mesh, [replace(points, ramp="offset")], EARTH), Smoothing(), 0, 0)
         return invert(problem, draws=0).patches
 
-    scores, reference = [], None
-    for width in (0, 0.25, 0.5):  # of the incoherent valleys, which wind along the terrain's zero contour
+    middles = [patches.on_plane(centre).position(0.5, 0.5) for patches in (mesh, truth)]
+    expected = np.bincount(cKDTree(middles[0]).query(middles[1])[1], truth.slip * truth.area, len(mesh)) / mesh.area
+    scores = []
+    for width in (0, 0.5, 0.7):  # of the incoherent valleys, which wind along the terrain's zero contour
         speckle = np.where(np.abs(terrain) < width * terrain.std(), 4, 0.3) * rng.standard_normal(grid.shape)
         phase = wrapped(phase_from_los(los, 0.236) + speckle)
         unwrapped = unwrap_locally(grid, phase, phase_coherence(phase) >= 0.6, traces)
-        points = arc_network(unwrapped, -0.236 / (4 * np.pi), Geometry("heading", [38.7, -10.0]), "ALOS", traces).cells.samples
+        points = arc_network(
+            unwrapped, -0.236 / (4 * np.pi), Geometry("heading", [38.7, -10.0]), "ALOS", traces
+        ).cells.samples
         islands = unwrapped.islands[tuple(np.round(grid.locate(points.lon, points.lat)).astype(int))]
-        connected = points[islands == np.bincount(unwrapped.islands[unwrapped.islands >= 0]).argmax()]
+        # As in the paper, global unwrapping keeps what is connected to a far-field reference point.
+        sizeable = np.bincount(islands + 1)[islands + 1] >= 30
+        reference = np.argmax(sizeable * np.hypot(*centre.from_lonlat(points.lon, points.lat)))
+        connected = points[islands == islands[reference]]
         arcs, region = slip_from(points), slip_from(connected)
-        reference = reference or arcs
-        scores.append([np.linalg.norm(model.slip - reference.slip) / np.linalg.norm(reference.slip) for model in (arcs, region)])
-        print("MEASURED", width, len(set(points.island)), len(points), len(connected), scores[-1], EARTH.moment(arcs) / EARTH.moment(truth), EARTH.moment(region) / EARTH.moment(truth))
+        scores.append([np.linalg.norm(model.slip - expected) / np.linalg.norm(expected) for model in (arcs, region)])
         assert EARTH.moment(arcs) == pytest.approx(EARTH.moment(truth), rel=0.2)
-    assert scores[0][1] < 0.05
+    assert scores[0][0] == pytest.approx(scores[0][1], abs=0.01)
     assert scores[-1][0] < scores[-1][1] / 1.5

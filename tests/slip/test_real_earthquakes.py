@@ -29,14 +29,12 @@ def angles(result):
 @pytest.mark.parametrize("covariance", [None, "_cov.npy"])
 def test_laquila(run, los, covariance):
     result = run("fitfault", DRAWS=0, **los("laquila/*.csv", covariance))
-    print("MEASURED", angles(result), result["MOMENT"])
     assert angle_between(angles(result), [145, 51, -101]).max() < 10
     assert result["MOMENT"] == pytest.approx(2.9e18, rel=0.15)
 
 
 def test_yutian_2020(run, los):
     result = run("fitfault", DRAWS=0, **los("yutian_2020/*.txt", ".cov"))
-    print("MEASURED", angles(result), result["MAGNITUDE"])
     assert angle_between(angles(result), [186, 59, -92]).max() < 10
     assert result["MAGNITUDE"] == pytest.approx(6.2, abs=0.1)
 
@@ -48,7 +46,6 @@ def megathrust(run, data, model, gnss=None, **samples):
         read = read_gnss_displacements(data / "coseismic" / gnss)
         stations = memory_layer("Point", list(zip(read.lon, read.lat)), **read.columns(displacement=True))
     result = run("invertslip", FAULT=fault["OUTPUT"], GNSS=stations, FIT="TEMPORARY_OUTPUT", **samples)
-    print("MEASURED", result["MOMENT"], fault["MOMENT"], result["PEAK_SLIP"], table_of(result["FIT"]).numbers("var_red"))
     assert table_of(result["FIT"]).numbers("var_red").min() >= 90
     return result["MOMENT"], fault["MOMENT"]
 
@@ -57,7 +54,9 @@ def megathrust(run, data, model, gnss=None, **samples):
 def test_illapel(run, data, los, gnss):
     ours, usgs = megathrust(run, data, "illapel/us20003k7a.fsp", gnss, **los("illapel/insar*"))
     if gnss and 0.7 * usgs < ours < 0.75 * usgs:
-        pytest.xfail("With GNSS the moment is 27% below the USGS model's, which also slips at the far ends of its plane")
+        pytest.xfail(
+            "With GNSS the moment is 27% below the USGS model's, which also slips at the far ends of its plane"
+        )
     assert ours == pytest.approx(usgs, rel=0.25)  # both at 30 GPa
 
 
@@ -71,7 +70,6 @@ def test_ridgecrest(run, data, los):
     fault = run("faultfromtraces", INPUT=data / "coseismic/ridgecrest/segments.geojson")["OUTPUT"]
     result = run("invertslip", FAULT=fault, DRAWS=0, **los("ridgecrest/*.lltnde"))
     model = patches_of(result)
-    print("MEASURED", result["MAGNITUDE"], result["VARIANCE_REDUCTION"], [mean_rake(model[model.segment == n]) for n in "12345678"])
     assert 7.0 <= result["MAGNITUDE"] <= 7.2
     assert max(angle_between(mean_rake(model[model.segment == name]), 180) for name in "12345") < 30
     assert angle_between(mean_rake(model[model.segment == "6"]), 0) < 30
@@ -91,6 +89,5 @@ def test_thessaly_from_wrapped_phase_alone(run, data, tmp_path):
         fit = run("fitfault", DRAWS=0, **given)
         fault = run("enlargefault", FAULT=fit["OUTPUT"])["OUTPUT"]
         magnitudes.append(run("invertslip", FAULT=fault, DRAWS=0, **given)["MAGNITUDE"])
-        print("MEASURED", angles(fit), fit["MAGNITUDE"], magnitudes)
     assert magnitudes[0] == pytest.approx(6.28, abs=0.1)
     assert magnitudes[1] == pytest.approx(magnitudes[0], abs=0.1)

@@ -36,7 +36,7 @@ def frame(los):
 @pytest.mark.parametrize("step", [1, -1])
 def test_no_cell_straddles_the_trace(step):
     trace = np.column_stack(GRID.to_lonlat(np.array([-5, 80.3, 200]), np.array([20.2, 105.5, 120])))
-    east_side = COLUMNS > np.interp(ROWS, [-5, 80.3, 200], [20.2, 105.5, 120])
+    east_side = np.interp(ROWS, [-5, 80.3, 200], [20.2, 105.5, 120]) < COLUMNS
     cells = sample_quadtree(frame(1.0 * east_side), "step", [trace[::step]], threshold=10)
     assert set(cells.samples.values) == {0, 1}
     assert len(set(sample_quadtree(frame(1.0 * east_side), "step", threshold=10).samples.values)) > 2
@@ -104,7 +104,9 @@ def test_the_example_from_its_trace_with_samples_gnss_and_arcs(run, example, tmp
     given = {"TRACE": example["trace"], "SAMPLES": 300, "REPORT": tmp_path / "report.html"}
     samples = run("samplelos", FRAMES=[example["descending"]], **given)
     extra = dict.fromkeys(("POINTS", "RESIDUES", "CUTS"), "TEMPORARY_OUTPUT")
-    arcs = run("phasearcs", PHASE=example["wrapped"], WAVELENGTH=WAVELENGTH, INCIDENCE=39, HEADING=-12, **given, **extra)
+    arcs = run(
+        "phasearcs", PHASE=example["wrapped"], WAVELENGTH=WAVELENGTH, INCIDENCE=39, HEADING=-12, **given, **extra
+    )
     assert arcs["ISLANDS"] == 2 and len(table_of(arcs["POINTS"])) == arcs["COUNT"] + 2
     fault = run("faultfromtraces", INPUT=example["trace"], PATCH_LENGTH=2.5)["OUTPUT"]
     gnss = run("importgnssdisplacements", INPUT=example["gnss"])["OUTPUT"]
