@@ -48,7 +48,13 @@ class EarthquakeRates(Algorithm):
                 for name, (label, _, most) in _INPUTS.items()
                 for end in ("low", "high")
             ),
-            p.number("MIN_MAGNITUDE", "Smallest magnitude in the table", 4.0, advanced=True),
+            p.number(
+                "MIN_MAGNITUDE",
+                "Smallest magnitude in the table",
+                optional=True,
+                advanced=True,
+                help="If empty, 4, or one less than the maximum if that is lower.",
+            ),
             p.number("STEP", "Magnitude step", 0.1, advanced=True),
             p.features_output("OUTPUT", "Earthquake rates", "table"),
             p.report(),
@@ -65,7 +71,7 @@ class EarthquakeRates(Algorithm):
         others = alternatives(
             best, [(job.optional_number(f"{n}_LOW"), job.optional_number(f"{n}_HIGH")) for n in _INPUTS]
         )
-        table = rate_table(best, others, job.number("MIN_MAGNITUDE"), job.number("STEP"))
+        table = rate_table(best, others, job.optional_number("MIN_MAGNITUDE"), job.number("STEP"))
         job.write_features("OUTPUT", table)
         job.result(ALPHA=best.alpha, MAX_RECURRENCE=best.max_recurrence)
         job.write_report(describe_rates, best, others, table)

@@ -90,8 +90,10 @@ def alternatives(best: Recurrence, ranges: Sequence[tuple[float | None, float | 
     return [Recurrence(rate, magnitude, b, fraction, best.form) for rate, magnitude, b, fraction in product(*options)]
 
 
-def rate_table(best: Recurrence, others: Sequence[Recurrence], smallest: float, step: float) -> dict[str, Array]:
+def rate_table(best: Recurrence, others: Sequence[Recurrence], smallest: float | None, step: float) -> dict[str, Array]:
     """Rates per year and recurrence times from the magnitude ``smallest`` up, with their range over ``others``."""
+    if smallest is None:
+        smallest = min(4.0, best.max_magnitude - 1)
     require(step >= 0.001, f"The magnitude step is {step:g}, but must be at least 0.001.")
     require(
         -3 <= smallest < best.max_magnitude,

@@ -107,3 +107,8 @@ def test_other_forms_release_the_moment_that_they_are_given(form):
 def test_impossible_inputs_are_refused(run, parameters, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("earthquakerates", **{"MOMENT_RATE": 1e19, **parameters})
+
+
+def test_rates_of_earthquakes_that_are_all_small(run):
+    result = run("earthquakerates", MOMENT_RATE=1e13, MAX_MAGNITUDE=3.5, B_VALUE=1, SEISMIC_FRACTION=1)
+    assert result["MAX_RECURRENCE"] == pytest.approx(2 * 10 ** (1.5 * 3.5 + 9.1) / 1e13)
