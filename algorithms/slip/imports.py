@@ -119,7 +119,8 @@ class ImportBinary(Algorithm):
     y_spacing, ifg_width and ifg_length), or is typed in. Where it names no CRS, give one; or, for coordinates in
     metres about a point, give that point's longitude and latitude.
 
-    Values are copied as they are. Go on with 'Build a LOS frame' for displacement, or 'Arcs from wrapped phase'.
+    Values are copied as they are. Go on with 'Build a frame from a LOS raster' for displacement, or with 'Arcs from
+    wrapped phase'.
     """
 
     key = "importbinary"
