@@ -88,18 +88,27 @@ def match_pair(ground: Ground, place: Place, pair: Pair) -> Match:
     shift, shift_sigma = _best_shift(misfits)
     projected = crossing.left - crossing.right
     sigma = math.hypot(crossing.sigma, step * shift_sigma, 0.7 * pair.width / pair.contrast, 0.1 * ground.pixel)
+    ends = crossing.left + step * shift / 2, crossing.right - step * shift / 2
+    straightness = _straightness(place, ends, pair.width)
     return Match(
-        Estimate.around(projected + step * shift, 2 * sigma),
+        Estimate.around(straightness * (projected + step * shift), 2 * sigma),
         _left_up(left, right),
         min(scale, 1 / scale),
         math.sqrt(1 - misfits.min()),
         pair.width,
         (left, right),
-        (crossing.left + step * shift / 2, crossing.right - step * shift / 2),
+        ends,
         step * _PROFILE,
-        projected + step * _SHIFTS,
+        straightness * (projected + step * _SHIFTS),
         misfits,
     )
+
+
+def _straightness(place: Place, ends: tuple[float, float], width: float) -> float:
+    """Metres along the fault per metre of trace between the ends: a shaky or pixel-stepped trace is the longer."""
+    middle, span = (ends[0] + ends[1]) / 2, max(abs(ends[0] - ends[1]), width)
+    chord = place.points(middle + span / 2, 0) - place.points(middle - span / 2, 0)
+    return float(chord @ place.trace.direction(place.along + middle, max(span, 14 * width))) / span
 
 
 def _lattice(pixel: float, width: float, marker: Marker) -> tuple[Array, Array]:

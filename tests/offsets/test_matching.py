@@ -48,6 +48,15 @@ def test_kinds_of_marker(shape):
     assert np.median(np.abs(errors[:, 0])) < 1
 
 
+def test_a_trace_that_steps_from_pixel_to_pixel_does_not_lengthen_the_offset():
+    grid = grid_of(1, 240)
+    along, left, _ = fault_coordinates(grid, 45)
+    height = 50 - 2 * np.exp(-0.5 * ((along - 6 * np.sign(left)) / 4) ** 2)
+    stairs = CENTRE - [80.25, 79.75] + np.cumsum(np.tile([[1, 0], [0, 1]], (160, 1)), axis=0)
+    offset = Scene(ArrayRaster(grid, {"z": height}), stairs, CENTRE, 0, 0, 30).measure().offset
+    assert offset.slip.best == pytest.approx(12, abs=0.5)
+
+
 def test_a_gully_beside_a_deep_channel():
     grid = grid_of(1, 240)
     along, left, on_trace = fault_coordinates(grid, 40)
