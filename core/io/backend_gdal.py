@@ -59,9 +59,18 @@ def read_header(path: str) -> Header:
         )
 
 
+def _open_for_one_read(path: str) -> Any:
+    """An uncompressed GeoTIFF then skips GDAL's block cache, which would only be filled and thrown away."""
+    gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", "YES")
+    try:
+        return _checked(gdal.Open(path))
+    finally:
+        gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", None)
+
+
 def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
     with _failures_raised():
-        dataset = _checked(gdal.Open(path))
+        dataset = _open_for_one_read(path)
         single = dataset.GetRasterBand(indexes[0] + 1).DataType in _EXACT_IN_FLOAT32
         content = dataset.ReadRaster(
             window.column,

@@ -8,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import Array
 
 _LARGE_BLOCK = 8000  # pixels; above this, bracketing the median beats sorting the block
-_PROBE = 1000
+_PROBE = 400
+_BRACKET = 0.06  # of the weight, each side: 2.4 sigmas of a probe's median
 _TIE = 1e-6
 
 
@@ -35,20 +36,24 @@ def block_medians(values: Array, weights: Array, block: tuple[int, int]) -> Arra
 
 
 def _large_median(values: Array, weights: Array) -> float:
-    """The same median, sorting only the values that a sample shows to be near it."""
-    total = weights.sum()
-    if total == 0:
+    """The same median, sorting only the values that samples show to be near it."""
+    half, below, above = float(weights.sum()) / 2, 0.0, 0.0
+    if half == 0:
         return np.nan
-    step = (len(values) // _PROBE) | 1
-    order = step * np.argsort(values[::step])
-    cumulative = np.cumsum(weights[order])
-    low, high = values[order[np.searchsorted(cumulative, cumulative[-1] * np.array([0.455, 0.545]))]]
-    under, over = values < low, values > high
-    below, above = (weights * under).sum(), (weights * over).sum()
-    if max(below, above) < 0.499 * total:
-        near = np.flatnonzero(~(under | over) & (weights > 0))
-        values, weights = np.append(values[near], [low, high]), np.append(weights[near], [below, above])
-    return float(weighted_median(values, weights))
+    while len(values) > 4 * _PROBE:
+        step = (len(values) // _PROBE) | 1
+        order = step * np.argsort(values[::step])
+        cumulative = np.cumsum(weights[order], dtype=float)
+        shares = np.clip((half - below) / (2 * half - below - above) + np.array([-_BRACKET, _BRACKET]), 0, 1)
+        low, high = values[order[np.searchsorted(cumulative, cumulative[-1] * shares)]]
+        from_low, to_high = values >= low, values <= high
+        near = np.flatnonzero(from_low & to_high)
+        under = below + float((weights * ~from_low).sum())
+        over = 2 * half - under - float(weights[near].sum())
+        if max(under, over) > 0.9999 * half or len(near) > len(values) / 2:  # the sample missed, or values repeat
+            break
+        values, weights, below, above = values[near], weights[near], under, over
+    return float(weighted_median(np.append(values, [-np.inf, np.inf]), np.append(weights, [below, above])))
 
 
 def sliding_median(values: Array, weights: Array, size: int) -> Array:

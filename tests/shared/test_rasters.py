@@ -49,6 +49,16 @@ def test_unreadable_file_is_named(tmp_path, backend):
         open_raster(tmp_path / "bad.tif", backend=backend)
 
 
+@pytest.mark.parametrize("tiled", [True, False])
+def test_a_truncated_file_is_an_error_and_not_zeros(tmp_path, backend, tiled):
+    path, transform = tmp_path / "cut.tif", rasterio.Affine(1, 0, 10, 0, -1, 20)
+    with rasterio.open(path, "w", "GTiff", 600, 600, 1, "EPSG:4326", transform, "float32", tiled=tiled) as file:
+        file.write(np.ones((1, 600, 600), "float32"))
+    path.write_bytes(path.read_bytes()[:900_000])
+    with pytest.raises(InputError, match="cut.tif"):
+        open_raster(path, backend=backend).read()
+
+
 def test_cancelling_keeps_the_old_file(tmp_path, backend):
     path = tmp_path / "old.tif"
     path.write_text("old")
