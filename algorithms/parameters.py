@@ -128,7 +128,9 @@ def text(name: str, label: str, default: str | None = None, multiline: bool = Fa
 
 
 def file(name: str, label: str, **options: Any) -> Any:
-    return _with(QgsProcessingParameterFile(name, label), **options)
+    parameter = QgsProcessingParameterFile(name, label)
+    parameter.setFileFilter("All files (*)")  # the default, *.*, refuses a name without a suffix
+    return _with(parameter, **options)
 
 
 def folder(name: str, label: str, **options: Any) -> Any:

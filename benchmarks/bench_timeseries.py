@@ -47,7 +47,7 @@ def write_stack(folder, height, width):
 
 
 def ours(folder):
-    """All that the algorithm does, with its defaults: checks, inversion, velocity fit and compressed outputs."""
+    """All that the algorithm does, with its defaults: checks, inversion, velocity fit and outputs."""
     from qtectonics.core.io.rasters import write_raster
     from qtectonics.core.io.stacks import read_stack
     from qtectonics.core.io.tiles import resumable

@@ -183,7 +183,7 @@ def _spelling(text: str) -> _Spelling:
         return _Spelling(int(year), int(month), int(day), "mdy", seconds, None)
     if re.fullmatch(r"-?\d{5,}([.,]\d*)?", text) and not -100_000 < _decimal(text) < 0:
         raise ValueError("if it counts Excel days or Unix seconds, choose that as the date format")
-    if re.fullmatch(r"-?\d{3,4}[.,]\d+", text):
+    if re.fullmatch(r"(-?\d{3,4}|-\d{1,2})[.,]\d+", text):
         date = date_from_year(_decimal(text))
         return _Spelling(date.year, date.month, date.day, "mdy", date.seconds, 0)
     seconds = zone = None

@@ -18,9 +18,17 @@ from .grid import Grid, Window
 
 Band = Union[str, int]  # a description, or an index from 0
 
+_FILLERS = (-9999, 9999, -32767, -32768, -99999)
 FRAME_BANDS = ("los", "sigma", "east", "north", "up")
 VELOCITY_BANDS = ("ve", "vn", "vu", "se", "sn", "su")
 STRAIN_BANDS = ("exx", "exy", "eyy", "second_invariant", "dilatation", "max_shear", "rotation")
+
+
+def refuse_filler(values: Array, name: str) -> None:
+    """Refuse a sample of a raster in which a marker such as -9999 has not been declared as no data."""
+    for filler in _FILLERS:
+        if np.sum(values == filler) > 1:
+            raise InputError(f"{name} holds the value {filler} many times. Set it as the raster's no-data value.")
 
 
 class Raster(ABC):

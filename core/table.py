@@ -127,6 +127,14 @@ class Table:
         values = self.numbers(*spellings) if self.find(*spellings) else np.full(len(self), math.nan)
         return np.where(np.isnan(values), default, values)
 
+    def require_on_earth(self, lon: Array, lat: Array) -> None:
+        """Refuse the first row whose position cannot be in degrees. NaN passes."""
+        for row in np.flatnonzero((np.abs(lat) > 90) | (np.abs(lon) > 360))[:1]:
+            raise InputError(
+                f"{self.source}, {self.label(row)}: longitude {lon[row]:g}, latitude {lat[row]:g} is not a place on "
+                "Earth. Check the order of the columns, and that they are in degrees."
+            )
+
     def _refuse_thousands(self, name: str) -> None:
         """1,234 is 1.234 only in a table that shows elsewhere that its comma is a decimal mark."""
         with_comma = [(row, cell) for row, cell in enumerate(self.columns[name]) if _is_number_with(",", cell)]

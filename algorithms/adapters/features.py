@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -78,13 +79,20 @@ class Features:
     def __len__(self) -> int:
         return len(self.ids)
 
-    @property
+    @cached_property
     def crs(self) -> str:
-        """The layer's CRS; an error if it has none."""
+        """The layer's CRS; an error if it has none, or one that cannot be right."""
         require(
             self.shapes.crs,
             f"{self.table.source} has no coordinate reference system (CRS). Set one in Layer Properties > Source.",
         )
+        if geodesy.is_geographic(self.shapes.crs):
+            boxes = [shape.boundingBox() for shape in self.shapes.geometries if not shape.isEmpty()]
+            latitude = max((max(box.yMaximum(), -box.yMinimum()) for box in boxes), default=0)
+            require(
+                latitude <= 91,  # a box drawn round the world may overshoot a little
+                f"{self.table.source} has a latitude of {latitude:g}, so its CRS must be wrong. Set the right one.",
+            )
         return self.shapes.crs
 
     def points(self, crs: str = geodesy.WGS84, required: bool = False) -> tuple[Array, Array]:
@@ -95,8 +103,6 @@ class Features:
                 point = geometry.centroid().asPoint()
                 xy[row] = point.x(), point.y()
         x, y = geodesy.transform(xy[:, 0], xy[:, 1], self.crs, crs)
-        if geodesy.is_geographic(crs) and np.any(np.abs(y) > 90):
-            raise InputError(f"{self.table.source} has a latitude of {np.nanmax(np.abs(y)):g}. Its CRS must be wrong.")
         if required and np.isnan(x).any():
             raise InputError(f"{self.table.source}, {self.table.label(int(np.isnan(x).argmax()))}: it has no position.")
         return x, y

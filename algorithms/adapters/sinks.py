@@ -16,6 +16,7 @@ from .fields import column_kind, make_field, to_qgis
 from .layers import qgis_crs
 
 Columns = Mapping[str, Union[Sequence[Any], Array]]
+_RESERVED = ("fid", "geom")  # a GeoPackage's own columns, which a copied one must not replace
 
 
 class Rows:
@@ -23,8 +24,7 @@ class Rows:
 
     def __init__(self, columns: Columns, shapes: Shapes | None) -> None:
         latest = {name.lower(): name for name in columns}
-        # GeoPackage reserves "fid" for unique row numbers, which a copied column need not be.
-        self._columns = {("source_fid" if key == "fid" else name): columns[name] for key, name in latest.items()}
+        self._columns = {(f"source_{key}" if key in _RESERVED else name): columns[name] for key, name in latest.items()}
         self._kinds = [column_kind(values) for values in self._columns.values()]
         self._shapes = shapes
         lengths = {len(values) for values in columns.values()} | ({len(shapes.geometries)} if shapes else set())

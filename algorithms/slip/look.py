@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...core.constants import SENTINEL1_WAVELENGTH
 from .. import parameters as p
 
 if TYPE_CHECKING:
@@ -11,8 +12,6 @@ if TYPE_CHECKING:
     from ...core.grid import Grid
     from ...core.raster import Raster
     from ..adapters.job import Job
-
-SENTINEL_1_WAVELENGTH = 0.055465763
 
 
 def angles() -> list[Any]:
@@ -35,7 +34,7 @@ def parameters() -> list[Any]:
 
 def wavelength() -> Any:
     known = "Sentinel-1 0.0555, Envisat 0.0562, ALOS 0.236, ALOS-2 0.229 to 0.243, TerraSAR-X 0.0311."
-    return p.number("WAVELENGTH", "Radar wavelength (m)", SENTINEL_1_WAVELENGTH, decimals=6, help=known)
+    return p.number("WAVELENGTH", "Radar wavelength (m)", SENTINEL1_WAVELENGTH, decimals=6, help=known)
 
 
 def read_wavelength(job: Job) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
+from ..constants import SENTINEL1_WAVELENGTH
 from ..covariance import Covariance
 from ..grid import Grid
 from ..io.rasters import write_raster
@@ -15,7 +16,7 @@ from ..look import look_from_heading
 from ..raster import ArrayRaster
 from ..timeseries.dates import DAYS_PER_YEAR, days_since
 from ..timeseries.network import Pair, pair_name
-from ..timeseries.stack import SENTINEL1_WAVELENGTH, mm_toward
+from ..timeseries.stack import mm_toward
 
 FRAME = "055A_05300_131313"
 GRID = Grid(103.0, 37.5, 0.0125, 0.01, 96, 80)

@@ -129,13 +129,7 @@ def _clocks(table: Table, columns: Mapping[str, str]) -> list[str]:
 
 def _positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
     lon, lat = (_degrees(table, columns[role]) for role in ("lon", "lat"))
-    outside = (np.abs(lat) > 90) | (np.abs(lon) > 360)
-    row = int(outside.argmax())
-    require(
-        not outside.any(),
-        f"{table.source}, {table.label(row)}: longitude {lon[row]:g}, latitude {lat[row]:g} is not a place on Earth. "
-        "Check the columns, which must be in degrees.",
-    )
+    table.require_on_earth(lon, lat)
     return geodesy.wrap_longitude(lon), lat
 
 

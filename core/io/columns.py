@@ -1,11 +1,9 @@
-"""Finding the columns of a table of displacements, by their names or their order."""
+"""Finding the columns of a table of velocities or displacements, by their names or their order."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-
-import numpy as np
 
 from ..arrays import Array
 from ..errors import require
@@ -24,7 +22,12 @@ _SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]$", re.I)
 def by_name(table: Table, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
     """The column for each role that one of its ``spellings`` names, whatever its case and unit."""
     bare = {name: _UNIT_SUFFIX.sub("", _SIGMA_SUFFIX.sub("sig", plain(name))) for name in table.names}
-    keys = {name_key(bare[name]): name for name in reversed(table.names)}
+    return match_roles(bare, spellings)
+
+
+def match_roles(bare: Mapping[str, str], spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """``bare`` maps column names to the same without units. Each column takes one role, and the first column wins."""
+    keys = {name_key(bare[name]): name for name in reversed(list(bare))}
     columns: dict[str, str] = {}
     for role, names in spellings.items():
         found = [keys[key] for key in names if key in keys and keys[key] not in columns.values()]
@@ -52,11 +55,5 @@ def stated_unit(table: Table, names: Sequence[str]) -> str:
 def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
     """Longitudes from -180 to 180, and latitudes."""
     lon, lat = (table.numbers(columns[role], required=True) for role in ("lon", "lat"))
-    outside = (np.abs(lat) > 90) | (np.abs(lon) > 360)
-    row = int(outside.argmax())
-    require(
-        not outside.any(),
-        f"{table.source}, {table.label(row)}: longitude {lon[row]:g}, latitude {lat[row]:g} is not a place on Earth. "
-        "Check the order of the columns, and that they are in degrees.",
-    )
+    table.require_on_earth(lon, lat)
     return wrap_longitude(lon), lat

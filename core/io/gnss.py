@@ -13,6 +13,7 @@ from ..progress import SILENT, Progress
 from ..table import Table, name_key, parse_number
 from ..velocity.gnss import Stations
 from ..velocity.gnss_import import import_stations
+from .columns import match_roles
 from .decoding import FilePath
 from .text import read_table
 
@@ -120,13 +121,7 @@ def _named_columns(table: Table) -> dict[str, str]:
 
 
 def _roles_of(names: Sequence[str]) -> dict[str, str]:
-    keys = {name_key(_UNIT_SUFFIX.sub("", name)): name for name in reversed(names)}
-    columns: dict[str, str] = {}
-    for role, spellings in _NAMES.items():
-        found = [keys[key] for key in spellings if key in keys and keys[key] not in columns.values()]
-        if found:
-            columns[role] = found[0]
-    return columns
+    return match_roles({name: _UNIT_SUFFIX.sub("", name) for name in names}, _NAMES)
 
 
 def _has_named_columns(table: Table) -> bool:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..constants import SENTINEL1_WAVELENGTH
 from ..errors import require
 from ..progress import Progress
 from ..raster import Raster
-from ..timeseries.stack import SENTINEL1_WAVELENGTH
 from ..velocity.frames import Geometry, build_frame, frame_unit
 from .rasters import open_raster
 

@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
+from ..constants import SENTINEL1_WAVELENGTH
 from ..errors import require
 from ..grid import Window
 from ..progress import SILENT, Progress
 from ..raster import ComputedRaster, Raster
 from ..table import parse_number
 from ..timeseries.dates import find_dates
-from ..timeseries.stack import SENTINEL1_WAVELENGTH, Interferogram, Stack, mm_toward
+from ..timeseries.stack import Interferogram, Stack, mm_toward
 from .stack_files import named_dates
 
 _TAGGED_UNITS = {"RADIANS": "radians", "MILLIMETRES": "mm", "METRES": "m"}  # PyRate's DATA_UNITS

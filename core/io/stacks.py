@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import geodesy
+from ..constants import SENTINEL1_WAVELENGTH
 from ..errors import InputError, require
 from ..grid import Grid, enclosing_grid
 from ..parallel import parallel_map
@@ -25,7 +26,7 @@ from ..progress import SILENT, Progress
 from ..raster import Raster
 from ..timeseries.network import Pair, pair_name
 from ..timeseries.preparation import listing
-from ..timeseries.stack import SENTINEL1_WAVELENGTH, Stack
+from ..timeseries.stack import Stack
 from .decoding import FilePath
 from .folders import list_files
 from .interferogram import (

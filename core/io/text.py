@@ -163,7 +163,7 @@ def _note_commented_rows(
     marked = [(number, line[mark.end() :]) for number, line in lines if (mark := _COMMENT.match(line))]
     numbers = [number for number, line in marked if _value_count(split(line, separator)) >= max(values, 3)]
     if numbers:
-        progress.info(f"{source}: {len(numbers)} rows from line {numbers[0]} on were left out as comments.")
+        progress.warn(f"{source}: {len(numbers)} rows from line {numbers[0]} on were left out as comments.")
 
 
 def _find_header(above: Sequence[str], separator: str, width: int) -> list[str]:

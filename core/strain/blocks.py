@@ -13,7 +13,7 @@ from ..errors import require
 from ..grid import Grid, Window
 from ..parallel import parallel_map
 from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Raster
+from ..raster import ArrayRaster, Raster, refuse_filler
 from ..resample import lattice_over, read_on, survey
 from ..velocity.frame_model import typical_sigma
 from .medians import block_medians
@@ -45,6 +45,7 @@ def reduce_to_blocks(
     grid = velocity.grid
     bands = ["ve", "vn"] + (["se", "sn"] if {"se", "sn"} <= set(velocity.bands) else [])
     rows, columns, values = survey(velocity, bands)
+    refuse_filler(values[:2], velocity.name)
     both = np.isfinite(values[1])
     require(both.any(), f"{velocity.name} has no pixel with both an east and a north velocity.")
     trend = Trend.fit(*grid.to_lonlat(rows[both], columns[both]), values[:2, both])

@@ -11,12 +11,12 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
+from ..constants import SENTINEL1_WAVELENGTH
 from ..grid import Grid, Window
 from ..raster import Raster
 from ..resample import read_on
 from .network import Network, Pair
 
-SENTINEL1_WAVELENGTH = 299_792_458 / 5.405e9  # m
 TILE_MEGABYTES = 160
 MM_PER_UNIT = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
 

@@ -16,7 +16,7 @@ from ..errors import require
 from ..grid import Grid, Window
 from ..look import Look, check_look, look_from_azimuth, look_from_heading, look_from_hyp3
 from ..progress import SILENT, Progress
-from ..raster import FRAME_BANDS, ComputedRaster, Raster
+from ..raster import FRAME_BANDS, ComputedRaster, Raster, refuse_filler
 from ..resample import read_on, survey
 
 Field = Union[Raster, float]  # the first band of a raster on any grid, or a constant
@@ -103,6 +103,7 @@ def build_frame(
     compute = partial(_frame_tile, los, geometry, scale, sigma, mask)
     sampled = survey(ComputedRaster(los.grid, FRAME_BANDS, partial(compute, np.nan)), FRAME_BANDS)[2]
     require(sampled.size, f"{name} has no pixel with both data and look geometry. Check its mask, geometry and CRS.")
+    refuse_filler(np.round(sampled[0] / scale, 1), name)
     check_look(sampled[2], sampled[3], sampled[4], name)
     _check_angles(sampled[2:], name, progress)
     known = sampled[1][np.isfinite(sampled[1])]

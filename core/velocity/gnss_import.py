@@ -12,7 +12,6 @@ from scipy.spatial import cKDTree
 
 from .. import geodesy
 from ..arrays import Array
-from ..errors import require
 from ..progress import SILENT, Progress
 from ..table import Table
 from .gnss import Stations
@@ -34,13 +33,7 @@ def import_stations(
 ) -> Stations:
     """Stations from ``table``, where ``columns`` names the column for each of ``ROLES`` that it has."""
     lon, lat = lonlat
-    outside = (np.abs(lat) > 90) | (np.abs(lon) > 360)
-    row = int(outside.argmax())
-    require(
-        not outside.any(),
-        f"{table.source}, {table.label(row)}: longitude {lon[row]:g}, latitude {lat[row]:g} is not a place on Earth. "
-        "Check the order of the columns.",
-    )
+    table.require_on_earth(lon, lat)
 
     def scaled(role: str, required: bool = False) -> Array:
         values = table.numbers(columns[role], required=required) if role in columns else np.full(len(table), np.nan)

@@ -88,6 +88,23 @@ def test_users_text_stays_text(run, tmp_path):
     assert (tmp_path / "out.csv").read_text().count("'=1+1 <i>,1,-2") == 2
 
 
+def test_a_file_without_a_suffix(run, chain, tmp_path):
+    (tmp_path / "velocities").write_bytes(chain["gnss"].read_bytes())
+    assert run("importgnss", INPUT=tmp_path / "velocities")["OUTPUT"].featureCount() == 81
+
+
+def test_copied_columns_with_a_geopackages_own_names(run, tmp_path):
+    layer = memory_layer("Point", [(1, 2), (3, 4)], offset=[1.0, 2.0], fid=[7, 7], geom=["a", "b"])
+    table = table_of(run("offsetsfromlayer", INPUT=layer, OUTPUT=tmp_path / "out.gpkg")["OUTPUT"])
+    assert (table.text("source_fid"), table.text("source_geom")) == (["7", "7"], ["a", "b"])
+
+
+def test_lines_in_metres_under_a_geographic_crs(run):
+    lines = memory_layer("LineString", ["LineString(500000 4000000, 510000 4000000)"], slip=[1.0])
+    with pytest.raises(QgsProcessingException, match="CRS must be wrong"):
+        run("rupturemagnitude", INPUT=lines, SLIP_FIELD="slip")
+
+
 def test_twice_as_background_tasks(run, chain, tmp_path):
     """pyproj 3.7 crashes QGIS on the second run if it is used on Qt's worker threads."""
     stations = as_layer(chain["stations"])

@@ -104,6 +104,13 @@ def test_tiles_do_not_show():
     assert np.ptp(shear, axis=1).max() < 0.01 * shear.max()
 
 
+def test_an_undeclared_no_data_value_is_refused():
+    east, north = np.zeros((2, *GEOGRAPHIC.shape))
+    east[:50] = -9999
+    with pytest.raises(InputError, match="-9999.*no-data"):
+        strain_rate(velocity_field(GEOGRAPHIC, east, north), 25)
+
+
 @pytest.mark.parametrize("smoothing, message", [(0, "greater than 0"), (900, "as large as the map")])
 def test_impossible_smoothing_is_refused(smoothing, message):
     with pytest.raises(InputError, match=message):
