@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
 
 from ..core.errors import QTectonicsError, missing_library
-from .adapters.layers import gather_layers
+from .adapters.layers import gather_layers, unloaded_geotiffs
 
 if TYPE_CHECKING:
     from .adapters.job import Job
@@ -67,6 +67,14 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(item)
             else:
                 self.addParameter(item)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """As QGIS's own check, which also words the refusal, but without loading GeoTIFFs as layers."""
+        for definition in self.parameterDefinitions():
+            value = parameters.get(definition.name())
+            if not (unloaded_geotiffs(definition, value, context) or definition.checkValueIsAcceptable(value, context)):
+                return super().checkParameterValues(parameters, context)
+        return True, ""
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self._layers = gather_layers(self, parameters, context)  # on the main thread, where the project lives

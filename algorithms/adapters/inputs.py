@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +29,7 @@ class Inputs:
     ) -> None:
         self.algorithm, self.parameters, self.context, self._layers = algorithm, dict(parameters), context, layers
         self._feedback = feedback or QgsProcessingFeedback()
+        self._assumed_crs = ""
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.progress = Progress(self._set_fraction, self._info, self._warn, self._feedback.isCanceled)
@@ -131,8 +131,8 @@ class Inputs:
         return box.xMinimum(), box.yMinimum(), box.xMaximum() + 360 * (box.width() < 0), box.yMaximum()
 
     def assume_crs(self, crs: str) -> None:
-        """Give ``crs`` to the input layers that have none."""
-        self._layers = {name: [replace(h, crs=h.crs or crs) for h in handles] for name, handles in self._layers.items()}
+        """Give ``crs`` to the input rasters that have none."""
+        self._assumed_crs = crs
 
     def _handles(self, name: str) -> list[Any]:
         self._require(name)
@@ -142,13 +142,13 @@ class Inputs:
         return handles
 
     def raster(self, name: str, needs_crs: bool = True) -> Raster:
-        return as_raster(self._handles(name)[0], needs_crs)
+        return as_raster(self._handles(name)[0], needs_crs, self._assumed_crs)
 
     def optional_raster(self, name: str) -> Raster | None:
         return self.raster(name) if self.has(name) else None
 
     def rasters(self, name: str) -> list[Raster]:
-        return [as_raster(handle) for handle in self._handles(name)] if self.has(name) else []
+        return [as_raster(handle, True, self._assumed_crs) for handle in self._handles(name)] if self.has(name) else []
 
     def features(self, name: str) -> Features:
         """A layer that is not empty."""

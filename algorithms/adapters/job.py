@@ -45,7 +45,7 @@ class Job(Inputs):
         self._staging = Staging()
         self._destinations: set[Path] = set()
         self._unstaged: list[Callable[[], None]] = []  # writes to memory layers and databases, which go last
-        self._styles: dict[str, Any] = {}
+        self._styles: dict[str, str] = {}
         for definition in self.algorithm.destinationParameterDefinitions():
             if definition.name() not in self.parameters and definition.createByDefault():
                 self.parameters[definition.name()] = QgsProcessing.TEMPORARY_OUTPUT

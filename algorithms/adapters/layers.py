@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from os.path import isfile
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -21,7 +23,7 @@ from qgis.core import (
 class RasterHandle:
     name: str
     source: str
-    crs: str
+    crs: str | None  # None: the file's own
     is_file: bool
     nodata: list[tuple[float, float]]  # as set in the layer's properties
     provider: Any  # a clone, which any thread may read; only for layers that are not files
@@ -87,9 +89,31 @@ def gather_layers(algorithm: Any, parameters: dict[str, Any], context: Any) -> d
             source = algorithm.parameterAsSource(parameters, name, context)
             handles[name] = [] if source is None else [_source_handle(source, parameters[name], context)]
         elif kind in ("raster", "multilayer") and not takes_files(definition):
+            if files := unloaded_geotiffs(definition, parameters[name], context):
+                handles[name] = [_geotiff_handle(file) for file in files]
+                continue
             layers = algorithm.parameterAsLayerList(parameters, name, context)
             handles[name] = [raster_handle(x) if isinstance(x, QgsRasterLayer) else vector_handle(x) for x in layers]
     return handles
+
+
+def unloaded_geotiffs(definition: Any, value: Any, context: Any) -> list[str]:
+    """The value of a raster parameter, if it is only paths of GeoTIFFs that are not layers already.
+
+    These are read without a layer: making one computes histograms, writes them beside the input, and keeps the blocks
+    in memory for the whole run.
+    """
+    paths = value if isinstance(value, list) else [value]
+    takes_rasters = definition.type() == "raster" or (
+        definition.type() == "multilayer" and definition.layerType() == QgsProcessing.SourceType.TypeRaster
+    )
+    are_files = takes_rasters and all(isinstance(x, str) and x.lower().endswith(".tif") and isfile(x) for x in paths)
+    are_layers = are_files and any(QgsProcessingUtils.mapLayerFromString(x, context, False) for x in paths)
+    return paths if are_files and not are_layers else []
+
+
+def _geotiff_handle(path: str) -> RasterHandle:
+    return RasterHandle(Path(path).stem, str(Path(path).absolute()), None, True, [], None)
 
 
 def takes_files(definition: Any) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,14 +18,15 @@ from ...core.raster import Raster
 from .layers import RasterHandle, raster_handle
 
 
-def as_raster(layer: QgsRasterLayer | RasterHandle, needs_crs: bool = True) -> Raster:
-    """The layer's values, with the CRS and no-data values that are set in QGIS."""
+def as_raster(layer: QgsRasterLayer | RasterHandle, needs_crs: bool = True, assumed_crs: str = "") -> Raster:
+    """The layer's values, with the CRS and no-data values that are set in QGIS. ``assumed_crs`` is for one without."""
     handle = layer if isinstance(layer, RasterHandle) else raster_handle(layer)
+    raster = open_raster(handle.source, handle.crs, handle.nodata) if handle.is_file else _ProviderRaster(handle)
+    raster.grid = replace(raster.grid, crs=raster.grid.crs or assumed_crs)
     require(
-        handle.crs or not needs_crs,
+        raster.grid.crs or not needs_crs,
         f"The raster '{handle.name}' has no coordinate reference system (CRS). Set one in Layer Properties > Source.",
     )
-    raster = open_raster(handle.source, handle.crs, handle.nodata) if handle.is_file else _ProviderRaster(handle)
     raster.name = handle.name
     return raster
 
@@ -47,7 +49,7 @@ class _ProviderRaster(Raster):
         width, height = provider.xSize(), provider.ySize()
         require(width and height, f"'{handle.name}' has no fixed pixels (web tiles?). Export it as a GeoTIFF first.")
         dx, dy = extent.width() / width, extent.height() / height
-        grid = Grid(extent.xMinimum(), extent.yMaximum(), dx, dy, width, height, handle.crs)
+        grid = Grid(extent.xMinimum(), extent.yMaximum(), dx, dy, width, height, handle.crs or "")
         names = [provider.generateBandName(band + 1).partition(": ")[2] for band in range(provider.bandCount())]
         super().__init__(grid, names)
         self._provider, self._nodata, self._lock = provider, handle.nodata, threading.Lock()

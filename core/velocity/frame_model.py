@@ -90,7 +90,7 @@ def model_frame(frame: Raster, correct_sigma: bool = True) -> FrameModel:
     places = frame_places(frame.grid, *frame.grid.locate(grid.x, grid.y[:, None], grid.crs))
     sigma = np.where(valid & (sigma > 0), sigma, np.nan)
     dip = _fit_dip(places, sigma, _reference(frame, places, sigma)) if correct_sigma else SigmaDip()
-    outline = places[valid][:: max(1, int(valid.sum()) // 400)]
+    outline = places[valid][:: max(1, int(valid.sum()) // 400)].copy()  # a view would keep all the places
     return FrameModel(
         frame, grid_covariance(los, grid.pixel_km()), typical_sigma(sigma * dip.correction(places)), dip, outline
     )
