@@ -30,3 +30,7 @@ for row, file in enumerate(sorted(Path.cwd().glob("gnss*.txt"))):
         str(file.with_suffix(".gpkg"))
     )
 dialog.runAlgorithm()
+for _ in range(1200):  # later versions of QGIS run the rows as background tasks
+    if len(list(Path.cwd().glob("gnss*.gpkg"))) == panel.batchRowCount():
+        break
+    QTest.qWait(100)
