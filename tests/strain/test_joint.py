@@ -56,7 +56,7 @@ def test_one_sigma_holds_the_truth():
     print("joint coverage of ve, exy:", np.mean(inside, axis=0))
     east_share, shear_share = np.mean(inside, axis=0)
     assert 0.60 <= east_share <= 0.76
-    assert 0.60 <= shear_share <= 0.85  # one weight serves the fault and the quiet ground, where sigma is then generous
+    assert 0.60 <= shear_share <= 0.76
 
 
 @pytest.mark.slow
