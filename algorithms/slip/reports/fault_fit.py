@@ -68,7 +68,7 @@ def _trade_offs(report: Report, fit: FaultFit) -> None:
                 axes.remove()
                 continue
             if column == row:
-                axes.hist(drawn[x], 12, (drawn[x].min() - 1e-6, drawn[x].max() + 1e-6), color="#999999")
+                axes.hist(drawn[x], 12, range=(drawn[x].min() - 1e-6, drawn[x].max() + 1e-6), color="#999999")
             else:
                 axes.plot(drawn[x], drawn[y], ".", color="#444444", markersize=2)
                 axes.plot(best[x], best[y], "o", color="#d41020", markersize=4)
