@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputNumber,
-    QgsProcessingOutputString,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -200,7 +199,3 @@ def layers_output(name: str, label: str) -> list[Any]:
 
 def number_output(name: str, label: str) -> Any:
     return QgsProcessingOutputNumber(name, label)
-
-
-def text_output(name: str, label: str) -> Any:
-    return QgsProcessingOutputString(name, label)

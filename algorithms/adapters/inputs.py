@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -168,6 +169,7 @@ class Inputs:
         )
         return features
 
+    @cached_property
     def input_files(self) -> set[Path]:
         """The files that were given as inputs."""
         files = [Path(handle.source.split("|")[0]) for handles in self._layers.values() for handle in handles]

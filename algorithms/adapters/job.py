@@ -76,7 +76,7 @@ class Job(Inputs):
         return str(value or "")
 
     def result(self, **values: Any) -> None:
-        """Set number and text outputs, and log them. One that is not available is NaN."""
+        """Set number outputs, and log them. One that is not available is NaN."""
         for name, value in values.items():
             value = from_qgis(value)
             self.results[name] = math.nan if value is None else value
@@ -86,7 +86,7 @@ class Job(Inputs):
     def stage(self, destination: str | Path) -> Path:
         """Where to write a file so that it appears at ``destination`` with the other outputs."""
         path = Path(destination).resolve()
-        require(path not in self.input_files(), f"{destination} is an input of this run. Choose another output name.")
+        require(path not in self.input_files, f"{destination} is an input of this run. Choose another output name.")
         require(path not in self._destinations, f"{destination} is named for two outputs. Give each its own name.")
         self._destinations.add(path)
         return self._staging.path(destination)

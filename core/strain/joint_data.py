@@ -18,7 +18,7 @@ from ..resample import block_averaged
 from ..velocity.frame_model import FrameModel
 from ..velocity.gnss import Stations
 from ..velocity.ramps import plane_terms
-from ..velocity.ties import DEFAULT_VERTICAL_SIGMA
+from ..velocity.ties import missing_vertical_sigma
 from .surface import spline_rows
 from .trend import Trend
 
@@ -62,7 +62,7 @@ def gnss_observations(layout: Layout, stations: Stations) -> Observations:
     """A station without a vertical says, loosely, that it is 0."""
     east, north = np.array([stations.east, stations.north]) - layout.trend.velocity(stations.lon, stations.lat)
     vertical = stations.has_vertical
-    unknown_up = max(np.max(np.abs(stations.up[vertical]), initial=0), DEFAULT_VERTICAL_SIGMA)
+    unknown_up = missing_vertical_sigma(stations)
     sigma = np.concatenate(
         [stations.sigma_east, stations.sigma_north, np.where(vertical, stations.sigma_up, unknown_up)]
     )

@@ -58,7 +58,7 @@ def _sample(raster: Raster, pixel: Window, reach: int, bands: Sequence[str]) -> 
             break
     else:
         return None
-    values = np.vstack([first[None, :, :][(slice(None), *window.slices(widest))], raster.read(window, bands[1:])])
+    values = np.vstack([first[window.slices(widest)][None], raster.read(window, bands[1:])])
     rows, columns = np.nonzero(np.isfinite(np.delete(values, 1, axis=0)).all(axis=0))
     if rows.size == 0:
         return None

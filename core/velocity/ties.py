@@ -37,12 +37,16 @@ class StationTies:
     interpolated: bool = False
 
 
+def missing_vertical_sigma(stations: Stations) -> float:
+    """The sigma of the 0 that stands in for a missing vertical: the largest vertical that the others have."""
+    return max(np.max(np.abs(stations.up[stations.has_vertical]), initial=0), DEFAULT_VERTICAL_SIGMA)
+
+
 def station_ties(frame: FrameModel, stations: Stations, progress: Progress = SILENT) -> StationTies:
     """Project the stations on the frame's look vectors."""
     samples = sample_stations(frame.raster, stations, FRAME_BANDS, progress)
     here, (los, _, east, north, up) = stations[samples.index], samples.means
     vertical = here.has_vertical
-    unknown_up = max(np.max(np.abs(here.up[vertical]), initial=0), DEFAULT_VERTICAL_SIGMA)
     along_east, along_north = east * here.sigma_east, north * here.sigma_north
     variance = along_east**2 + along_north**2 + 2 * here.corr * along_east * along_north
     variance += np.where(vertical, up * here.sigma_up, 0) ** 2
@@ -53,7 +57,7 @@ def station_ties(frame: FrameModel, stations: Stations, progress: Progress = SIL
         east * here.east + north * here.north + up * np.where(vertical, here.up, 0),
         samples.spread,
         np.maximum(variance, SIGMA_FLOOR**2) + samples.spread**2 / samples.count,
-        np.where(vertical, 0, up * unknown_up) ** 2,
+        np.where(vertical, 0, up * missing_vertical_sigma(here)) ** 2,
         vertical | (vertical.sum() <= ENOUGH_3D_STATIONS),
     )
 
