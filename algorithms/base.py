@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
 
-from ..core.errors import QTectonicsError, missing_library
+from ..core.base.errors import QTectonicsError, missing_library
 from .adapters.layers import gather_layers, unloaded_geotiffs
 
 if TYPE_CHECKING:

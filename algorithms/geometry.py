@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..core.errors import require
+from ..core.base.errors import require
 from . import parameters as p
 
 if TYPE_CHECKING:
-    from ..core.velocity.frames import Geometry
+    from ..core.geo.look import Geometry
     from .adapters.job import Job
 
 CONVENTIONS = {
@@ -41,7 +41,7 @@ def parameters() -> list[Any]:
 
 def read(job: Job) -> Geometry | None:
     """The geometry that was given, or None if none was."""
-    from ..core.velocity.frames import Geometry
+    from ..core.geo.look import Geometry
 
     angles = [(job.has(name), job.has(f"{name}_RASTER")) for name in _ANGLES]
     if any(map(job.has, _VECTORS)):

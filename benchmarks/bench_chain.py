@@ -10,9 +10,9 @@ from harness import measure, scratch, show
 from headless import start_qgis
 from osgeo import gdal
 
+from qtectonics.core.base.parallel import parallel_map
+from qtectonics.core.geo.look import look_from_heading
 from qtectonics.core.io.rasters import open_raster, write_raster
-from qtectonics.core.look import look_from_heading
-from qtectonics.core.parallel import parallel_map
 
 FRAME_DEGREES, SPACING_DEGREES = 3.0, 2.0
 

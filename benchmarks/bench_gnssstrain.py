@@ -8,11 +8,11 @@ import shutil
 import numpy as np
 from harness import measure, measure_command, scratch, show
 
-from qtectonics.core.grid import Grid
+from qtectonics.core.geo.grid import Grid
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.io.rasters import write_raster
 from qtectonics.core.strain.gnss_strain import strain_map
-from qtectonics.core.strain.network import Network
+from qtectonics.core.strain.network import StationNetwork
 from qtectonics.core.strain.visr import Visr
 
 STATIONS, BOUNDS, CELL_KM = 3000, (95, 30, 110, 40), 3.9
@@ -29,7 +29,7 @@ def write_stations(path):
 
 
 def ours(stations, output):
-    network = Network(read_gnss(stations))
+    network = StationNetwork(read_gnss(stations))
     strain = strain_map(network, Visr(network).strain, CELL_KM, BOUNDS)
     write_raster(output, strain)
     return int(np.isfinite(strain.band("exx")).sum())

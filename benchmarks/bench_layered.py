@@ -8,14 +8,14 @@ import numpy as np
 from edgrn import edcmp, edgrn
 from harness import measure, peer_python, scratch, show
 
+from qtectonics.core.data.earth import Earth
+from qtectonics.core.elastic.layered.crust import LayeredCrust
+from qtectonics.core.elastic.sites import Receivers
 from qtectonics.core.example import postseismic as example
-from qtectonics.core.look import look_from_heading
-from qtectonics.core.raster import ArrayRaster
-from qtectonics.core.slip.layered.crust import LayeredCrust
-from qtectonics.core.slip.layered.earth import Earth
+from qtectonics.core.geo.look import look_from_heading
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.slip.postseismic.series import sample_series
 from qtectonics.core.slip.postseismic.viscosity import scan_viscosity
-from qtectonics.core.slip.sites import Sites
 
 POINTS = 5000
 LAYERS = [example.LAYERS[0], (0, *example.LAYERS[1][1:])]
@@ -33,7 +33,7 @@ def problem():
 def our_matrix(folder):
     """East, north and up for both slip components of every patch, tables included."""
     patches, rectangles, east, north = problem()
-    sites = Sites(east, north, np.broadcast_to(np.eye(3), (POINTS, 3, 3)), np.zeros(POINTS))
+    sites = Receivers(east, north, np.broadcast_to(np.eye(3), (POINTS, 3, 3)), np.zeros(POINTS))
     matrix = LayeredCrust(Earth.of(LAYERS)).response(rectangles, sites)
     np.save(Path(folder, "ours.npy"), np.tensordot(matrix, patches.slip_components))
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from harness import measure, scratch, show
 
-from qtectonics.core import geodesy
-from qtectonics.core.grid import Grid
+from qtectonics.core.geo import geodesy
+from qtectonics.core.geo.grid import Grid
 from qtectonics.core.io.rasters import open_raster
 from qtectonics.core.offsets.ground import Ground
 from qtectonics.core.offsets.measure import Survey

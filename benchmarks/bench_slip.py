@@ -19,13 +19,13 @@ def layout():
 
 
 def our_greens(path):
-    from qtectonics.core.slip.medium import HalfSpace
-    from qtectonics.core.slip.patches import Rectangles
-    from qtectonics.core.slip.sites import Sites
+    from qtectonics.core.data.patches import Rectangles
+    from qtectonics.core.elastic.medium import HalfSpace
+    from qtectonics.core.elastic.sites import Receivers
 
     points, look, tops = layout()
     ones, start = np.ones(len(tops)), time.perf_counter()
-    sites = Sites(*points.T, np.tile(look, (POINTS, 1, 1)), np.zeros(POINTS))
+    sites = Receivers(*points.T, np.tile(look, (POINTS, 1, 1)), np.zeros(POINTS))
     greens = HalfSpace(poisson=0).response(Rectangles(ones, *tops.T, ones, ones, 0 * ones, DIP * ones), sites)[:, 0]
     seconds = time.perf_counter() - start
     np.save(path, greens[::_CHECKED])
@@ -52,14 +52,14 @@ def kite_greens(path, threads):
 
 def inversion():
     """Default settings on two tracks with correlated noise: rake search, trade-off curve and 50 error draws."""
-    from qtectonics.core.covariance import Covariance
+    from qtectonics.core.data.noise import Covariance
+    from qtectonics.core.data.patches import Patches
+    from qtectonics.core.data.samples import DataSet
+    from qtectonics.core.elastic.medium import HalfSpace
     from qtectonics.core.slip.inversion import invert, set_up
-    from qtectonics.core.slip.medium import HalfSpace
     from qtectonics.core.slip.mesh import fault_coordinates, subdivided
-    from qtectonics.core.slip.observations import DataSet
-    from qtectonics.core.slip.patches import Patches
     from qtectonics.core.slip.problem import Design
-    from qtectonics.core.slip.smoothing import Smoothing
+    from qtectonics.core.slip.smoothing import SlipSmoothing
 
     plane = Patches.of(lon=100, lat=35, top_km=0, length_km=ALONG, width_km=DOWN, strike=0, dip=DIP)
     patches, earth, rng = subdivided(plane, 1), HalfSpace(), np.random.default_rng(1)
@@ -74,7 +74,7 @@ def inversion():
         values = earth.displacement(truth, lon, lat, looks) + errors
         datasets.append(DataSet(str(side), lon, lat, looks, values, np.full(len(km), 0.0105), noise))
     start = time.perf_counter()
-    model = invert(set_up(Design(patches, datasets, earth), Smoothing()))
+    model = invert(set_up(Design(patches, datasets, earth), SlipSmoothing()))
     return time.perf_counter() - start, model.moment / earth.moment(truth)
 
 

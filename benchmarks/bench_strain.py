@@ -7,9 +7,9 @@ from harness import measure, measure_command, scratch, show
 from headless import start_qgis
 from osgeo import gdal
 
-from qtectonics.core.grid import Grid
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import VELOCITY_BANDS, ComputedRaster
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.raster import VELOCITY_BANDS, ComputedRaster
 
 GRID = Grid(96.0, 40.0, 0.001, 0.001, 9000, 6000)
 GMT = "gmt grd2xyz ve.nc -s -bo3f | gmt blockmedian -bi3f -bo3f {region} | gmt surface -bi3f {region} -T0.25 -Gout.nc"

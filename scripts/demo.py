@@ -25,7 +25,7 @@ from qgis.PyQt.QtGui import QFont
 from qtectonics.algorithms.adapters.example import MAIN_MODEL, add_results, result_files
 from qtectonics.algorithms.adapters.layers import qgis_crs
 from qtectonics.core.example.velocity import write_velocity_example
-from qtectonics.core.geodesy import WGS84, LocalPlane
+from qtectonics.core.geo.geodesy import WGS84, LocalPlane
 from qtectonics.core.io.rasters import open_raster
 
 MAP_WIDTH = 225  # mm

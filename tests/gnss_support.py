@@ -3,8 +3,8 @@
 import numpy as np
 from qgis_support import memory_layer
 
-from qtectonics.core.geodesy import WGS84, transform
-from qtectonics.core.velocity.gnss import Stations
+from qtectonics.core.data.stations import Stations
+from qtectonics.core.geo.geodesy import WGS84, transform
 
 
 def make_stations(lon, lat, east, north, sigma=0.5):

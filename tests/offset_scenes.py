@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from qtectonics.core import geodesy
-from qtectonics.core.grid import Grid
+from qtectonics.core.geo import geodesy
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.offsets.ground import Ground
 from qtectonics.core.offsets.measure import Survey
 from qtectonics.core.offsets.traces import FaultMap
-from qtectonics.core.raster import ArrayRaster
 
 CRS = "EPSG:32647"
 CENTRE = np.array([680_000.0, 4_000_000.0])  # where the map's scale is true

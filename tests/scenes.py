@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qtectonics.core.grid import Grid
-from qtectonics.core.raster import ArrayRaster
-from qtectonics.core.velocity.gnss import Stations
+from qtectonics.core.data.stations import Stations
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
 
 R = 6371.0088
 KM = R * np.pi / 180

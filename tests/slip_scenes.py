@@ -3,11 +3,11 @@
 import numpy as np
 from qgis_support import memory_layer, table_of
 
-from qtectonics.core.look import look_from_heading
-from qtectonics.core.slip.medium import HalfSpace
+from qtectonics.core.data.patches import Patches, patches_from_fields
+from qtectonics.core.data.samples import DataSet, joined_columns
+from qtectonics.core.elastic.medium import HalfSpace
+from qtectonics.core.geo.look import look_from_heading
 from qtectonics.core.slip.mesh import fault_coordinates, subdivided
-from qtectonics.core.slip.observations import DataSet, joined_columns
-from qtectonics.core.slip.patches import Patches, patches_from_fields
 
 EARTH = HalfSpace()
 

@@ -4,14 +4,14 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from qtectonics.core.grid import Grid
+from qtectonics.core.data.stacks import Interferogram, Stack
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.core.timeseries.inversion import Inversion
 from qtectonics.core.timeseries.preparation import Preparation, prepare
 from qtectonics.core.timeseries.reference import box
 from qtectonics.core.timeseries.series import invert_stack
-from qtectonics.core.timeseries.stack import Interferogram, Stack
 
 GRID = Grid(30.0, 40.0, 0.01, 0.01, 24, 20)
 ROWS, COLUMNS = np.indices(GRID.shape)

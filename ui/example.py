@@ -18,7 +18,7 @@ from qgis.core import (
 from ..algorithms.adapters import styles
 from ..algorithms.adapters.colours import CYCLIC
 from ..algorithms.adapters.example import MAIN_MODEL, add_layer, add_results, result_files
-from ..core.errors import QTectonicsError
+from ..core.base.errors import QTectonicsError
 from ..core.example.catalogue import write_catalogue_example
 from ..core.example.offsets import write_offsets_example
 from ..core.example.postseismic import write_postseismic_example

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QMenu, QProgressDialog
 
 from ..algorithms.provider import ICON
-from ..core.errors import QTectonicsError, missing_library
+from ..core.base.errors import QTectonicsError, missing_library
 
 # Menu text: the module whose ``create_dock(iface)`` returns a dock widget with an ``unload`` method.
 DOCKS = {

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsGraduatedSymbolRenderer, QgsRendererRange
 
-from ...core.hazard.catalogue import Catalogue, catalogue_from_fields
+from ...core.data.catalogue import Catalogue, catalogue_from_fields
 from . import styles
 from .colours import SEQUENTIAL
 from .features import Features, point_shapes

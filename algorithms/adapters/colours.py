@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 
 DIVERGING = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b")  # ColorBrewer RdBu
 SEQUENTIAL = ("#ffffcc", "#fee187", "#feab49", "#fc5b2e", "#d41020", "#800026")  # ColorBrewer YlOrRd

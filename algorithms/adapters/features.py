@@ -19,12 +19,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core import geodesy
-from ...core.arrays import Array
-from ...core.errors import InputError, require
-from ...core.polygons import Area
-from ...core.progress import SILENT, Progress
-from ...core.table import Table
+from ...core.base.arrays import Array
+from ...core.base.errors import require
+from ...core.base.progress import SILENT, Progress
+from ...core.base.table import Table
+from ...core.data.features import FeatureTable
+from ...core.geo import geodesy
 from .fields import from_qgis
 from .layers import VectorHandle, vector_handle
 
@@ -69,15 +69,12 @@ def _line_string(points: Array) -> QgsLineString:
 
 
 @dataclass(frozen=True)
-class Features:
+class Features(FeatureTable):
     """A layer in memory, a row per feature (and per part of a multipoint). Z and M values are ignored."""
 
     table: Table
     shapes: Shapes
     ids: Sequence[int]
-
-    def __len__(self) -> int:
-        return len(self.ids)
 
     @cached_property
     def crs(self) -> str:
@@ -95,37 +92,16 @@ class Features:
             )
         return self.shapes.crs
 
-    def points(self, crs: str = geodesy.WGS84, required: bool = False) -> tuple[Array, Array]:
-        """Coordinates in ``crs`` (centroids of other shapes); NaN for an empty geometry, unless ``required``."""
-        xy = np.full((len(self), 2), np.nan)
-        for row, geometry in enumerate(self.shapes.geometries):
-            if not geometry.isEmpty():
-                point = geometry.centroid().asPoint()
-                xy[row] = point.x(), point.y()
-        x, y = geodesy.transform(xy[:, 0], xy[:, 1], self.crs, crs)
-        if required and np.isnan(x).any():
-            raise InputError(f"{self.table.source}, {self.table.label(int(np.isnan(x).argmax()))}: it has no position.")
-        return x, y
+    def _centre(self, row: int) -> tuple[float, float]:
+        geometry = self.shapes.geometries[row]
+        point = QgsPointXY(np.nan, np.nan) if geometry.isEmpty() else geometry.centroid().asPoint()
+        return point.x(), point.y()
 
-    def lines(self, crs: str = geodesy.WGS84) -> list[list[Array]]:
-        """For each feature, its parts as (n, 2) arrays in ``crs``; none for an empty geometry."""
-        parts = [[_coordinates(part.asPolyline()) for part in _parts(shape)] for shape in self.shapes.geometries]
-        return [
-            [np.column_stack(geodesy.transform(xy[:, 0], xy[:, 1], self.crs, crs)) for xy in lines] for lines in parts
-        ]
+    def _lines(self, row: int) -> list[Array]:
+        return [_coordinates(part.asPolyline()) for part in _parts(self.shapes.geometries[row])]
 
-    def areas(self) -> list[Area]:
-        """For each feature, its polygons."""
-        return [
-            Area([[_coordinates(ring) for ring in part.asPolygon()] for part in _parts(shape)], self.crs)
-            for shape in self.shapes.geometries
-        ]
-
-    def area(self) -> Area:
-        """All the polygons as one area."""
-        polygons = [polygon for area in self.areas() for polygon in area.polygons]
-        require(polygons, f"{self.table.source} has no polygons: all its geometries are empty.")
-        return Area(polygons, self.crs)
+    def _polygons(self, row: int) -> list[list[Array]]:
+        return [[_coordinates(ring) for ring in part.asPolygon()] for part in _parts(self.shapes.geometries[row])]
 
 
 def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:

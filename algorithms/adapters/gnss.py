@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ...core.arrays import Array
-from ...core.velocity.gnss import Stations, stations_from_fields
+from ...core.base.arrays import Array
+from ...core.data.stations import Stations, stations_from_fields
 from . import styles
 from .features import Features, point_shapes
 from .job import Job

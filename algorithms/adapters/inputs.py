@@ -10,12 +10,12 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from ...core import geodesy
-from ...core.errors import InputError, require
-from ...core.grid import Bounds
-from ...core.progress import Progress
-from ...core.raster import Raster
-from ...core.table import parse_number
+from ...core.base.errors import InputError, require
+from ...core.base.progress import Progress
+from ...core.base.table import parse_number
+from ...core.geo import geodesy
+from ...core.geo.grid import Bounds
+from ...core.geo.raster import Raster
 from .features import Features, read_features
 from .fields import from_qgis
 from .layers import crs_text, takes_files

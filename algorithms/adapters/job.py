@@ -21,11 +21,11 @@ from qgis.core import (
 )
 
 from ... import __version__
-from ...core.errors import require
+from ...core.base.errors import require
+from ...core.base.progress import Progress
+from ...core.geo.raster import Raster
 from ...core.io.rasters import write_raster
 from ...core.io.staging import Staging, cannot_write
-from ...core.progress import Progress
-from ...core.raster import Raster
 from . import finishing
 from .features import Shapes
 from .fields import from_qgis

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...core import geodesy
-from ...core.arrays import Array
-from ...core.errors import require
+from ...core.base.arrays import Array
+from ...core.base.errors import require
+from ...core.base.progress import SILENT, Progress
+from ...core.data.offsets import Offset, offset_columns
+from ...core.geo import geodesy
 from ...core.offsets.ground import Ground
-from ...core.offsets.offset import Offset, offset_columns
 from ...core.offsets.offset_import import site_names
 from ...core.offsets.traces import FaultMap, has_length
-from ...core.progress import SILENT, Progress
 from ..offsets.reports.symbols import offset_style
 from .features import Features, Shapes, point_shapes
 
@@ -41,7 +41,7 @@ def fault_map(layer: Features, progress: Progress = SILENT) -> FaultMap:
 
 
 @dataclass(frozen=True)
-class Sites:
+class OffsetSites:
     """The rows of an offset layer before anything is measured. ``points`` are on the plane of ``faults``."""
 
     faults: FaultMap
@@ -51,7 +51,7 @@ class Sites:
     columns: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def of_layer(cls, layer: Features, faults: FaultMap | None = None, name_field: str | None = None) -> Sites:
+    def of_layer(cls, layer: Features, faults: FaultMap | None = None, name_field: str | None = None) -> OffsetSites:
         """Without ``faults``, distances run along the points' own trend."""
         lonlat = np.column_stack(layer.points())
         faults = faults or FaultMap.through(lonlat)
@@ -59,23 +59,23 @@ class Sites:
         return cls(faults, faults.to_plane(lonlat), site_names(layer.table, name_field), shapes, layer.table.columns)
 
     @classmethod
-    def at(cls, faults: FaultMap, points: Array, crs: str, names: Sequence[str] | None = None) -> Sites:
+    def at(cls, faults: FaultMap, points: Array, crs: str, names: Sequence[str] | None = None) -> OffsetSites:
         """New points, numbered unless they have ``names``."""
         lon, lat = faults.to_lonlat(points).T
         shapes = point_shapes(*geodesy.transform(lon, lat, geodesy.WGS84, crs), crs)
         return cls(faults, points, names or [str(number + 1) for number in range(len(points))], shapes)
 
 
-def sites_or_stations(job: Job, ground: Ground, faults: FaultMap, spacing: float) -> Sites:
+def sites_or_stations(job: Job, ground: Ground, faults: FaultMap, spacing: float) -> OffsetSites:
     """The SITES, or else points on the raster that are ``spacing`` metres apart along the traces."""
     if job.has("SITES"):
-        return Sites.of_layer(job.features("SITES"), faults)
+        return OffsetSites.of_layer(job.features("SITES"), faults)
     points = faults.stations(spacing, ground.covers)
     job.progress.info(f"{len(points):,} profiles, {spacing:.4g} m apart.")
-    return Sites.at(faults, points, ground.raster.grid.crs)
+    return OffsetSites.at(faults, points, ground.raster.grid.crs)
 
 
-def write_offsets(job: Job, sites: Sites, offsets: Sequence[Offset], **more: Any) -> dict[str, Any]:
+def write_offsets(job: Job, sites: OffsetSites, offsets: Sequence[Offset], **more: Any) -> dict[str, Any]:
     """Write OUTPUT and set MEASURED, naming each site that has a problem. Returns the new columns."""
     by_note: dict[str, list[str]] = {}
     for name, offset in zip(sites.names, offsets):
@@ -90,7 +90,7 @@ def write_offsets(job: Job, sites: Sites, offsets: Sequence[Offset], **more: Any
     return columns
 
 
-def _own_columns(sites: Sites, new: Mapping[str, Any]) -> dict[str, Any]:
+def _own_columns(sites: OffsetSites, new: Mapping[str, Any]) -> dict[str, Any]:
     """The input's columns. One that has a new column's name is renamed, unless it only repeats the site names."""
     return {
         f"source_{name}" if name.lower() in new else name: values

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.slip.patches import Patches, patches_from_fields
+from ...core.data.patches import Patches, patches_from_fields
 from . import styles
 from .features import Features, polygon_shapes
 from .job import Job

@@ -10,11 +10,11 @@ import numpy as np
 from osgeo import gdal  # noqa: F401 (once it is loaded, the core reads through it and leaves rasterio alone)
 from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
 
-from ...core.arrays import Array
-from ...core.errors import require
-from ...core.grid import Grid, Window
+from ...core.base.arrays import Array
+from ...core.base.errors import require
+from ...core.geo.grid import Grid, Window
+from ...core.geo.raster import Raster
 from ...core.io.rasters import open_raster
-from ...core.raster import Raster
 from .layers import RasterHandle, raster_handle
 
 

@@ -17,9 +17,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from ... import __version__
-from ...core import geodesy
-from ...core.raster import Band, Raster
-from ...core.resample import preview
+from ...core.geo import geodesy
+from ...core.geo.raster import Band, Raster
+from ...core.geo.resample import preview
 from .colours import DIVERGING, SEQUENTIAL, colour_limits
 from .fields import from_qgis
 from .sinks import Columns

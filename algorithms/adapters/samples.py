@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.errors import require
+from ...core.base.arrays import Array
+from ...core.base.errors import require
+from ...core.base.progress import Progress
+from ...core.data.samples import DataSet, datasets_from_fields
 from ...core.io.los_points import read_covariance
-from ...core.progress import Progress
 from ...core.slip.arcs import datasets_from_arcs
-from ...core.slip.observations import DataSet, datasets_from_fields
 from . import styles
 from .features import Features, point_shapes
 from .job import Job

@@ -7,10 +7,10 @@ from typing import Any, Union
 
 from qgis.core import QgsFeature, QgsFeatureSink, QgsFields, QgsWkbTypes
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
+from ...core.base.progress import Progress
+from ...core.base.table import inert_text
 from ...core.io.staging import cannot_write
-from ...core.progress import Progress
-from ...core.table import inert_text
 from .features import Shapes
 from .fields import column_kind, make_field, to_qgis
 from .layers import qgis_crs

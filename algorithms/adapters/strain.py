@@ -10,9 +10,9 @@ from qgis.core import (
     QgsRuleBasedRenderer,
 )
 
-from ...core import geodesy
-from ...core.raster import Raster
-from ...core.resample import preview
+from ...core.geo import geodesy
+from ...core.geo.raster import Raster
+from ...core.geo.resample import preview
 from ...core.strain.tensor import UNIT, principal_axes
 from . import styles
 from .colours import colour_limits

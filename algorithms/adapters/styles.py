@@ -30,7 +30,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from ...core.io.rasters import open_raster
 from .colours import DIVERGING, SEQUENTIAL, colour_limits, round_up
 from .fields import from_qgis

@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import require
+from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 from .recurrence_inputs import moment_map
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...core.table import Table
+    from ...core.base.arrays import Array
+    from ...core.base.table import Table
     from ..adapters.job import Job
 
 

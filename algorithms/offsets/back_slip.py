@@ -37,9 +37,9 @@ class BackSlip(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
+        from ...core.data.offsets import compass
         from ...core.offsets.backslip import back_slip, cropped
         from ...core.offsets.ground import Ground
-        from ...core.offsets.offset import compass
         from ...core.offsets.traces import Place
         from ..adapters.offsets import fault_map
         from .reports.measurements import describe_back_slip

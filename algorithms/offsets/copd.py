@@ -8,7 +8,7 @@ from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
+    from ...core.base.arrays import Array
     from ...core.offsets.copd import Copd, Gaussian
     from ...core.offsets.densities import Densities
     from ..adapters.features import Features
@@ -107,9 +107,10 @@ def _densities(job: Job, layer: Features) -> tuple[Densities, Array]:
     """The offsets that count, and for each row of the input whether the first peak is fitted to it."""
     import numpy as np
 
-    from ...core.errors import require
+    from ...core.base.errors import require
+    from ...core.base.table import lenient_numbers
     from ...core.offsets.densities import quality_weights, usable_densities
-    from ...core.offsets.offset_import import lenient_numbers, read_estimates, read_qualities
+    from ...core.offsets.offset_import import read_estimates, read_qualities
 
     table, columns = layer.table, {role: job.text(key) for key, role in _FIELDS.items() if job.has(key)}
     if len(columns) == 1:
@@ -139,8 +140,8 @@ def _lonlat(layer: Features) -> Array:
 def _heat_map(job: Job, layer: Features, copd: Copd) -> tuple[Array, Array, Array] | None:
     import numpy as np
 
+    from ...core.base.table import lenient_numbers
     from ...core.offsets.copd import along_strike
-    from ...core.offsets.offset_import import lenient_numbers
     from ...core.offsets.traces import FaultMap
 
     field, lonlat = job.text("ALONG_FIELD") or layer.table.find("along_km"), _lonlat(layer)
@@ -157,7 +158,7 @@ def _heat_map(job: Job, layer: Features, copd: Copd) -> tuple[Array, Array, Arra
 
 
 def _write_flags(job: Job, layer: Features, copd: Copd, fit: Gaussian) -> None:
-    from ...core import geodesy
+    from ...core.geo import geodesy
     from ...core.offsets.copd import flag_cumulative
     from ..adapters.styles import categorised
 

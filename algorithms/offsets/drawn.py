@@ -33,7 +33,7 @@ class _FromLines(Algorithm):
         import numpy as np
 
         from ...core.offsets.drawn import measure_drawn
-        from ..adapters.offsets import Sites, fault_map, write_offsets
+        from ..adapters.offsets import OffsetSites, fault_map, write_offsets
         from .reports.measurements import describe_offsets
 
         layer, faults = job.features("INPUT"), fault_map(job.features("FAULTS"), job.progress)
@@ -47,7 +47,7 @@ class _FromLines(Algorithm):
         offsets = [one.offset for one in drawn]
         if self.segments and job.choice("SENSE") in common.SENSES:
             offsets = [replace(offset, sense=job.choice("SENSE") * offset.measured) for offset in offsets]
-        points = Sites.at(faults, np.array([one.position for one in drawn]), layer.crs, list(by_site))
+        points = OffsetSites.at(faults, np.array([one.position for one in drawn]), layer.crs, list(by_site))
         job.write_report(describe_offsets, write_offsets(job, points, offsets))
 
 

@@ -9,9 +9,9 @@ from ..base import Algorithm
 from . import common
 
 if TYPE_CHECKING:
-    from ...core.table import Table
+    from ...core.base.table import Table
     from ..adapters.job import Job
-    from ..adapters.offsets import Sites
+    from ..adapters.offsets import OffsetSites
 
 UNITS = {
     "auto": "As the header says, or else metres",
@@ -50,7 +50,7 @@ def _parameters(column: Any) -> list[Any]:
     ]
 
 
-def _import(job: Job, table: Table, sites: Sites) -> None:
+def _import(job: Job, table: Table, sites: OffsetSites) -> None:
     from dataclasses import replace
 
     from ...core.offsets.offset_import import find_columns, import_offsets, site_names
@@ -87,11 +87,13 @@ class ImportOffsets(Algorithm):
         from ...core.offsets.offset_import import typed_columns
         from ...core.offsets.traces import FaultMap
         from ..adapters.features import point_shapes
-        from ..adapters.offsets import Sites, fault_map
+        from ..adapters.offsets import OffsetSites, fault_map
 
         table, lonlat = read_offset_table(job.path("INPUT"), job.crs("CRS"), job.progress)
         faults = fault_map(job.features("FAULTS"), job.progress) if job.has("FAULTS") else FaultMap.through(lonlat)
-        _import(job, table, Sites(faults, faults.to_plane(lonlat), [], point_shapes(*lonlat.T), typed_columns(table)))
+        _import(
+            job, table, OffsetSites(faults, faults.to_plane(lonlat), [], point_shapes(*lonlat.T), typed_columns(table))
+        )
 
 
 class OffsetsFromLayer(Algorithm):
@@ -108,8 +110,8 @@ class OffsetsFromLayer(Algorithm):
         return [p.features("INPUT", "Measurements", "point"), *_parameters(p.field)]
 
     def execute(self, job: Job) -> None:
-        from ..adapters.offsets import Sites, fault_map
+        from ..adapters.offsets import OffsetSites, fault_map
 
         layer = job.features("INPUT")
         faults = fault_map(job.features("FAULTS"), job.progress) if job.has("FAULTS") else None
-        _import(job, layer.table, Sites.of_layer(layer, faults))
+        _import(job, layer.table, OffsetSites.of_layer(layer, faults))

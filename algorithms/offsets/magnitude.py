@@ -8,7 +8,7 @@ from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
+    from ...core.base.arrays import Array
     from ..adapters.features import Features
     from ..adapters.job import Job
 
@@ -60,8 +60,8 @@ class RuptureMagnitude(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.hazard.moment import magnitude_from_moment
-        from ...core.offsets.offset import estimate_columns
+        from ...core.data.moment import magnitude_from_moment
+        from ...core.data.offsets import estimate_columns
         from ...core.offsets.rupture import size_rupture
         from ..adapters.styles import graduated
         from .reports.slip import describe_magnitude
@@ -89,7 +89,7 @@ def _slips(job: Job, layer: Features) -> Array:
     """Best, least and greatest slip of each section. A field rules, and the single values fill in."""
     import numpy as np
 
-    from ...core.errors import require
+    from ...core.base.errors import require
     from ...core.offsets.offset_import import read_estimates
 
     require(job.has("SLIP_FIELD") or job.has("SLIP"), "Choose a slip field, or give one average slip for all sections.")

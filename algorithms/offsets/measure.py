@@ -11,7 +11,7 @@ from . import common
 if TYPE_CHECKING:
     from ...core.offsets.measure import Measurement, Survey
     from ..adapters.job import Job
-    from ..adapters.offsets import Sites
+    from ..adapters.offsets import OffsetSites
 
 
 class MeasureOffsets(Algorithm):
@@ -53,7 +53,7 @@ class MeasureOffsets(Algorithm):
     def execute(self, job: Job) -> None:
         from ...core.offsets.ground import Ground
         from ...core.offsets.measure import Survey, match_columns
-        from ..adapters.offsets import Sites, fault_map, write_offsets
+        from ..adapters.offsets import OffsetSites, fault_map, write_offsets
         from .reports.measurements import describe_matches
 
         faults, raster = fault_map(job.features("FAULTS"), job.progress), job.raster("RASTER")
@@ -62,11 +62,11 @@ class MeasureOffsets(Algorithm):
         survey = Survey(faults, ground, job.number("MAX_OFFSET"), heights, sense)
         job.progress.info(f"Pixels are {ground.pixel:.3g} m on the ground. A DEM's heights are taken to be metres.")
         if job.has("SITES"):
-            sites = Sites.of_layer(job.features("SITES"), faults)
+            sites = OffsetSites.of_layer(job.features("SITES"), faults)
             found = survey.measure_all(sites.points, job.progress)
         else:
             points, found = survey.search(job.progress)
-            sites = Sites.at(faults, points, raster.grid.crs)
+            sites = OffsetSites.at(faults, points, raster.grid.crs)
             if not found:
                 job.progress.warn(
                     "No marker was found. Check that the traces lie on the fault, and the largest offset."
@@ -77,7 +77,7 @@ class MeasureOffsets(Algorithm):
         job.write_report(describe_matches, columns, survey, found)
 
 
-def _write_markers(job: Job, survey: Survey, sites: Sites, found: list[Measurement]) -> None:
+def _write_markers(job: Job, survey: Survey, sites: OffsetSites, found: list[Measurement]) -> None:
     from ..adapters.features import line_shapes
     from ..adapters.styles import single
 

@@ -11,7 +11,7 @@ from . import common
 if TYPE_CHECKING:
     from ...core.offsets.profiles import Profiled, ScarpFit
     from ..adapters.job import Job
-    from ..adapters.offsets import Sites
+    from ..adapters.offsets import OffsetSites
 
 STYLES = {"normal": "Normal: it dips under the lower side", "reverse": "Reverse: it dips under the higher side"}
 
@@ -52,9 +52,9 @@ def _scarp_fit(job: Job) -> ScarpFit:
     return ScarpFit(job.optional_number("DIP"), job.number("DIP_SIGMA"), reverse, job.integer("SEED"))
 
 
-def _scarp_sites(job: Job, sites: Sites) -> list[tuple[Any, Any, Any]]:
+def _scarp_sites(job: Job, sites: OffsetSites) -> list[tuple[Any, Any, Any]]:
     """Each site's point, scarp width and fitted length."""
-    from ...core.table import Table
+    from ...core.base.table import Table
 
     def sizes(name: str, field: str) -> list[float | None]:
         own = Table(sites.columns, "The sites").numbers(job.text(field)) if job.has(field) else [0] * len(sites.points)
@@ -63,7 +63,7 @@ def _scarp_sites(job: Job, sites: Sites) -> list[tuple[Any, Any, Any]]:
     return list(zip(sites.points, sizes("SCARP_WIDTH", "WIDTH_FIELD"), sizes("FIT_LENGTH", "LENGTH_FIELD")))
 
 
-def _write(job: Job, sites: Sites, results: list[Profiled], more: dict[str, Any]) -> None:
+def _write(job: Job, sites: OffsetSites, results: list[Profiled], more: dict[str, Any]) -> None:
     from ..adapters.offsets import write_offsets
     from .reports.measurements import describe_profiles
 
@@ -90,9 +90,9 @@ class ScarpProfiles(Algorithm):
         return [p.raster("RASTER", "DEM (m)"), *_place_parameters("50 pixels", "5 pixels"), *_scarp_parameters()]
 
     def execute(self, job: Job) -> None:
+        from ...core.base.parallel import parallel_map
         from ...core.offsets.ground import Ground
         from ...core.offsets.profiles import scarp_columns
-        from ...core.parallel import parallel_map
         from ..adapters.offsets import fault_map, sites_or_stations
 
         faults, fit = fault_map(job.features("FAULTS"), job.progress), _scarp_fit(job)
@@ -127,10 +127,10 @@ class SurveyedScarps(Algorithm):
 
         from ...core.io.offsets import read_profile
         from ...core.offsets.profiles import scarp_columns
-        from ..adapters.offsets import Sites
+        from ..adapters.offsets import OffsetSites
 
         profile, fit = read_profile(job.path("INPUT"), job.crs("CRS"), job.progress), _scarp_fit(job)
-        sites = Sites.of_layer(job.features("SITES"))
+        sites = OffsetSites.of_layer(job.features("SITES"))
         survey = np.column_stack([sites.faults.to_plane(profile[:, :2]), profile[:, 2]])
         results = [fit.on_survey(survey, *site) for site in job.progress.each(_scarp_sites(job, sites))]
         _write(job, sites, results, scarp_columns(results))
@@ -168,10 +168,10 @@ class DisplacementOffsets(Algorithm):
     def execute(self, job: Job) -> None:
         from functools import partial
 
+        from ...core.base.parallel import parallel_map
+        from ...core.data.offsets import estimate_columns
         from ...core.offsets.ground import Ground
-        from ...core.offsets.offset import estimate_columns
         from ...core.offsets.profiles import displacement_offset
-        from ...core.parallel import parallel_map
         from ..adapters.offsets import fault_map, sites_or_stations
 
         faults = fault_map(job.features("FAULTS"), job.progress)

@@ -8,7 +8,7 @@ from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.offsets.offset import Estimate
+    from ...core.data.offsets import Bounded
     from ..adapters.job import Job
 
 PARTS = {
@@ -32,11 +32,11 @@ def _ranged_output(name: str, label: str, unit: str) -> list[Any]:
     return [p.number_output(name + end, f"{label}{words} ({unit})") for end, words in _ENDS.items()]
 
 
-def _estimate(job: Job, name: str) -> Estimate:
-    from ...core.errors import require
-    from ...core.offsets.offset import Estimate, bounds_problem
+def _estimate(job: Job, name: str) -> Bounded:
+    from ...core.base.errors import require
+    from ...core.data.offsets import Bounded, bounds_problem
 
-    estimate = Estimate(*(job.number(name + end * job.has(name + end)) for end in _ENDS))
+    estimate = Bounded(*(job.number(name + end * job.has(name + end)) for end in _ENDS))
     require(estimate.low <= estimate.best <= estimate.high, f"{job.label(name)}: {bounds_problem(estimate)}.")
     return estimate
 
@@ -63,12 +63,12 @@ class SlipRate(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.offsets.offset import Estimate
+        from ...core.data.offsets import Bounded
         from ...core.offsets.rates import slip_rate_draws
         from .reports.slip import describe_rate
 
         draws = slip_rate_draws(_estimate(job, "OFFSET"), _estimate(job, "AGE"), job.integer("SEED"))
-        job.result(**{f"RATE{end}": value for end, value in zip(_ENDS, Estimate.of_draws(draws))})
+        job.result(**{f"RATE{end}": value for end, value in zip(_ENDS, Bounded.of_draws(draws))})
         job.write_report(describe_rate, draws)
 
 

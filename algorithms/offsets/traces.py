@@ -45,7 +45,7 @@ class RefineTrace(Algorithm):
     def execute(self, job: Job) -> None:
         import numpy as np
 
-        from ...core import geodesy
+        from ...core.geo import geodesy
         from ...core.offsets.refine import refine_line
         from ..adapters.features import line_shapes
         from ..adapters.styles import single

@@ -50,7 +50,7 @@ class AftershockDecay(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.dates import parse_date
+        from ...core.base.dates import parse_date
         from ...core.slip.postseismic import aftershocks as core
         from ..adapters.catalogue import read_catalogue, write_catalogue
         from .reports.aftershocks import describe_aftershocks

@@ -9,8 +9,8 @@ from ..base import Algorithm
 from . import medium, postseismic
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...core.slip.patches import Patches
+    from ...core.base.arrays import Array
+    from ...core.data.patches import Patches
     from ...core.slip.postseismic.afterslip import Afterslip
     from ...core.slip.postseismic.series import SampledSeries
     from ..adapters.job import Job
@@ -104,7 +104,7 @@ def _selections(job: Job, patches: Patches) -> dict[str, Array]:
 
 
 def _without_relaxation(job: Job, patches: Patches, series: SampledSeries) -> SampledSeries:
-    from ...core.slip.layered.crust import note_gravity, relaxation_history
+    from ...core.elastic.layered.crust import note_gravity, relaxation_history
 
     earth, at = medium.read_earth(job), series.dataset
     relaxed = relaxation_history(earth, patches, series.days, at.lon, at.lat, at.look, job.progress.part(0.1, 0.2))
@@ -114,7 +114,7 @@ def _without_relaxation(job: Job, patches: Patches, series: SampledSeries) -> Sa
 
 
 def _write_dates(job: Job, result: Afterslip) -> None:
-    from ...core.slip.patches import Patches
+    from ...core.data.patches import Patches
     from ..adapters.patches import slip_style, write_patches
     from ..adapters.temporal import animated, period_columns
 

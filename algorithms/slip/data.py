@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from .. import parameters as p
 
 if TYPE_CHECKING:
-    from ...core.slip.observations import DataSet
-    from ...core.slip.weighting import Fit
+    from ...core.data.samples import DataSet
+    from ...core.slip.weighting import DataSetFit
     from ..adapters.job import Job
 
 RAMPS = {"plane": "A plane", "offset": "A constant", "none": "Nothing"}
@@ -76,8 +76,8 @@ def read(job: Job) -> list[DataSet]:
     """Every data set, with its ramp, weight and heights. The log lists them."""
     from dataclasses import replace
 
-    from ...core.errors import require
-    from ...core.slip.observations import gnss_dataset, weighted
+    from ...core.base.errors import require
+    from ...core.data.samples import gnss_dataset, weighted
     from ..adapters.gnss import read_stations
     from ..adapters.samples import read_arcs, read_samples
 
@@ -97,9 +97,9 @@ def read(job: Job) -> list[DataSet]:
 def _with_topography(job: Job, datasets: Sequence[DataSet]) -> list[DataSet]:
     import numpy as np
 
-    from ...core.errors import require
-    from ...core.resample import sample
-    from ...core.slip.observations import with_heights
+    from ...core.base.errors import require
+    from ...core.data.samples import with_heights
+    from ...core.geo.resample import sample
 
     elevations = [sample(job.raster("DEM"), dataset.lon, dataset.lat, bands=[0])[0] for dataset in datasets]
     every = np.concatenate(elevations)
@@ -112,9 +112,9 @@ def _with_topography(job: Job, datasets: Sequence[DataSet]) -> list[DataSet]:
     return with_heights(datasets, elevations, datum)
 
 
-def write_fits(job: Job, fits: Sequence[Fit], moment: float, moment_sd: float) -> None:
+def write_fits(job: Job, fits: Sequence[DataSetFit], moment: float, moment_sd: float) -> None:
     """The layers and numbers of ``outputs``."""
-    from ...core.hazard.moment import magnitude_from_moment
+    from ...core.data.moment import magnitude_from_moment
     from ...core.slip.weighting import fit_table, variance_reduction
 
     table = fit_table(fits)
@@ -129,11 +129,11 @@ def write_fits(job: Job, fits: Sequence[Fit], moment: float, moment_sd: float) -
     job.result(MOMENT=moment, MOMENT_SD=moment_sd, MAGNITUDE=magnitude, VARIANCE_REDUCTION=variance_reduction(fits))
 
 
-def _write_los(job: Job, fits: Sequence[Fit]) -> None:
+def _write_los(job: Job, fits: Sequence[DataSetFit]) -> None:
     """Three layers of samples that differ in their los field, and share a colour scale."""
     import numpy as np
 
-    from ...core.slip.observations import joined_columns
+    from ...core.data.samples import joined_columns
     from ..adapters.colours import colour_limits
     from ..adapters.samples import write_samples
 
@@ -146,10 +146,10 @@ def _write_los(job: Job, fits: Sequence[Fit]) -> None:
         )
 
 
-def _write_gnss(job: Job, fit: Fit) -> None:
+def _write_gnss(job: Job, fit: DataSetFit) -> None:
     import numpy as np
 
-    from ...core.slip.observations import by_station
+    from ...core.data.samples import by_station
     from ..adapters import styles
     from ..adapters.colours import colour_limits
     from ..adapters.features import point_shapes

@@ -45,9 +45,9 @@ class EarthModel(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.errors import require
+        from ...core.base.errors import require
+        from ...core.elastic.layered.crust import LayeredCrust
         from ...core.io.earth import parse_earth, read_earth
-        from ...core.slip.layered.crust import LayeredCrust
         from .reports.earth import describe_earth
 
         require(job.has("ROWS") != job.has("INPUT"), "Either type the layers or choose a file of them, but not both.")

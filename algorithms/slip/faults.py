@@ -8,9 +8,9 @@ from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...core.slip.patches import Patches
-    from ...core.table import Table
+    from ...core.base.arrays import Array
+    from ...core.base.table import Table
+    from ...core.data.patches import Patches
     from ..adapters.job import Job
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -87,9 +87,9 @@ class FaultFromTraces(Algorithm):
     def execute(self, job: Job) -> None:
         from dataclasses import replace
 
-        from ...core.errors import require
+        from ...core.base.errors import require
+        from ...core.data.patches import Patches, segment_labels
         from ...core.slip.mesh import planes_from_trace
-        from ...core.slip.patches import Patches, segment_labels
 
         traces = job.features("INPUT")
         table, side = traces.table, job.choice("DIP_SIDE")
@@ -160,7 +160,7 @@ class EnlargeFault(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.errors import require
+        from ...core.base.errors import require
         from ...core.slip.mesh import enlarged, planes_from_table
 
         planes = planes_from_table(job.features("FAULT").table)

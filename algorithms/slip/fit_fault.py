@@ -83,7 +83,7 @@ class FitFault(Algorithm):
 
 
 def _limits(job: Job) -> Limits:
-    from ...core.errors import require
+    from ...core.base.errors import require
     from ...core.slip.uniform import Limits
 
     pairs = {key: job.numbers(f"{key.upper()}_LIMITS") for key in _LIMITED}

@@ -10,10 +10,10 @@ from ..base import Algorithm
 from . import look, medium
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...core.grid import Grid
+    from ...core.base.arrays import Array
+    from ...core.data.patches import Patches
+    from ...core.geo.grid import Grid
     from ...core.slip.forward import Motion
-    from ...core.slip.patches import Patches
     from ..adapters.features import Features
     from ..adapters.job import Job
 
@@ -96,9 +96,9 @@ def point_looks(job: Job, points: Features, wanted: bool) -> Array | None:
     """Look vectors from the parameters or the points' fields. If ``wanted``, it is an error to have none."""
     import numpy as np
 
-    from ...core.errors import require
-    from ...core.look import check_look
-    from ...core.resample import sample
+    from ...core.base.errors import require
+    from ...core.geo.look import check_look
+    from ...core.geo.resample import sample
     from ...core.slip.forward import LOOK_BANDS
 
     frame = look.read_frame(job)
@@ -112,7 +112,7 @@ def point_looks(job: Job, points: Features, wanted: bool) -> Array | None:
 
 def read_grid(job: Job, patches: Patches, relaxing: bool) -> Grid:
     """The grid of RASTER, from EXTENT, CELL_SIZE and FRAME. Relaxation reaches farther than the earthquake itself."""
-    from ...core.errors import require
+    from ...core.base.errors import require
     from ...core.slip.forward import check_grid_size, grid_around
 
     require(job.has("POINTS") or job.wants("RASTER"), "Give points to model, or name the displacement raster.")

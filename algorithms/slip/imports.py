@@ -65,7 +65,7 @@ class ImportLos(Algorithm):
 
         import numpy as np
 
-        from ...core.errors import require
+        from ...core.base.errors import require
         from ...core.io.los_points import read_covariance, read_los_points
         from ..adapters.samples import write_samples
 
@@ -145,8 +145,8 @@ class ImportBinary(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.errors import require
-        from ...core.geodesy import LocalPlane
+        from ...core.base.errors import require
+        from ...core.geo.geodesy import LocalPlane
         from ...core.io.binary import BinaryRaster
         from ...core.io.binary_grid import grid_from_first_pixel, read_grid
         from ..adapters import styles

@@ -9,8 +9,8 @@ from ..base import Algorithm
 from . import data, medium
 
 if TYPE_CHECKING:
+    from ...core.data.patches import Patches
     from ...core.slip.field_offsets import FieldOffsets
-    from ...core.slip.patches import Patches
     from ...core.slip.problem import SlipProblem
     from ..adapters.job import Job
 
@@ -52,16 +52,16 @@ def _model_parameters() -> list[Any]:
 
 
 def _problem(job: Job, patches: Patches, offsets: FieldOffsets | None = None) -> SlipProblem:
-    from ...core.errors import require_positive
+    from ...core.base.errors import require_positive
     from ...core.slip.inversion import set_up
     from ...core.slip.problem import Design, RakeLimits
-    from ...core.slip.smoothing import Smoothing
+    from ...core.slip.smoothing import SlipSmoothing
 
     require_positive(job.number("SMOOTHING") if job.has("SMOOTHING") else 1, "The smoothing")
     spread = {"bounded": job.number("RAKE_RANGE"), "fixed": 0, "free": None}[job.choice("RAKE_MODE")]
     RakeLimits(patches.rake, spread)  # refuses a bad range before the long part
     rake = job.number("RAKE") if job.has("RAKE") else patches.rake if job.boolean("RAKE_FROM_FAULT") else float("nan")
-    smoothing = Smoothing(job.choice("OPERATOR"), job.choices("ZERO_EDGES"), job.boolean("JOIN"))
+    smoothing = SlipSmoothing(job.choice("OPERATOR"), job.choices("ZERO_EDGES"), job.boolean("JOIN"))
     design = Design(
         patches, data.read(job), medium.read(job), job.number("MODEL_ERROR") / 100, job.progress.part(0, 0.2)
     )

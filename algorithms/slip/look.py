@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core.constants import SENTINEL1_WAVELENGTH
+from ...core.base.constants import SENTINEL1_WAVELENGTH
 from .. import parameters as p
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...core.grid import Grid
-    from ...core.raster import Raster
+    from ...core.base.arrays import Array
+    from ...core.geo.grid import Grid
+    from ...core.geo.raster import Raster
     from ..adapters.job import Job
 
 
@@ -38,7 +38,7 @@ def wavelength() -> Any:
 
 
 def read_wavelength(job: Job) -> float:
-    from ...core.errors import require
+    from ...core.base.errors import require
 
     value = job.number("WAVELENGTH")
     require(0.005 <= value <= 1, f"The radar wavelength is {value:g} m. Give it in metres, such as 0.0555.")
@@ -49,8 +49,8 @@ def read_angles(job: Job) -> Array | None:
     """The look vector of ``angles``, if they are set. The log states it."""
     import numpy as np
 
-    from ...core.errors import require
-    from ...core.look import look_from_heading
+    from ...core.base.errors import require
+    from ...core.geo.look import look_from_heading
 
     if not (job.has("INCIDENCE") or job.has("HEADING")):
         return None
@@ -73,8 +73,8 @@ def read_frame(job: Job) -> Raster | None:
 
 def read_raster(job: Job, grid: Grid) -> Raster:
     """The look vectors of ``parameters`` as bands east, north and up, which cover ``grid`` if they are constant."""
-    from ...core.errors import InputError
-    from ...core.raster import ArrayRaster
+    from ...core.base.errors import InputError
+    from ...core.geo.raster import ArrayRaster
     from ...core.slip.forward import LOOK_BANDS
 
     frame = read_frame(job)

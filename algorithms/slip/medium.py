@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from .. import parameters as p
 
 if TYPE_CHECKING:
-    from ...core.slip.layered.earth import Earth
-    from ...core.slip.medium import Medium
+    from ...core.data.earth import Earth
+    from ...core.elastic.medium import Medium
     from ..adapters.job import Job
 
 _UNLESS_LAYERED = "Of the uniform half-space that is used without an Earth model."
@@ -36,16 +36,16 @@ def days_parameter() -> Any:
 
 
 def read_earth(job: Job) -> Earth:
-    from ...core.slip.layered.earth import earth_from_fields
+    from ...core.data.earth import earth_from_fields
 
     return earth_from_fields(job.features("EARTH").table)
 
 
 def read(job: Job, days: float | None = None) -> Medium:
     """The medium that ``parameters`` describe, or with ``days`` its relaxation. The log states it."""
-    from ...core.errors import require
-    from ...core.slip.layered.crust import LayeredCrust, Relaxation, note_gravity
-    from ...core.slip.medium import HalfSpace
+    from ...core.base.errors import require
+    from ...core.elastic.layered.crust import LayeredCrust, Relaxation, note_gravity
+    from ...core.elastic.medium import HalfSpace
 
     medium: Medium
     if not job.has("EARTH"):

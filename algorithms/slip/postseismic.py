@@ -10,8 +10,8 @@ from . import look
 if TYPE_CHECKING:
     from datetime import date
 
-    from ...core.progress import Progress
-    from ...core.slip.patches import Patches
+    from ...core.base.progress import Progress
+    from ...core.data.patches import Patches
     from ...core.slip.postseismic.series import SampledSeries
     from ..adapters.job import Job
 
@@ -34,8 +34,8 @@ def parameters() -> list[Any]:
 def read_earthquake(job: Job) -> date:
     from datetime import date
 
-    from ...core.dates import parse_date
-    from ...core.errors import require
+    from ...core.base.dates import parse_date
+    from ...core.base.errors import require
 
     when = parse_date(job.text("EARTHQUAKE"), job.label("EARTHQUAKE"))
     require(when.day and when.year > 0, f"{job.label('EARTHQUAKE')} needs a year, a month and a day.")
@@ -44,8 +44,8 @@ def read_earthquake(job: Job) -> date:
 
 def read(job: Job, progress: Progress) -> tuple[Patches, SampledSeries]:
     """The coseismic slip, and the series sampled around it."""
+    from ...core.base.date_lists import parse_dates
     from ...core.slip.postseismic.series import sample_series
-    from ...core.timeseries.dates import parse_dates
     from ..adapters.patches import read_patches
 
     patches, raster = read_patches(job.features("FAULT"), needs_slip=True), job.raster("SERIES")

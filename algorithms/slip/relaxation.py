@@ -11,8 +11,8 @@ from . import look, medium, postseismic
 if TYPE_CHECKING:
     from datetime import date
 
-    from ...core.slip.layered.earth import Earth
-    from ...core.slip.patches import Patches
+    from ...core.data.earth import Earth
+    from ...core.data.patches import Patches
     from ..adapters.job import Job
 
 QUANTITIES = {"up": "Up", "east": "East", "north": "North", "los": "Line of sight"}
@@ -52,7 +52,7 @@ class RelaxationSeries(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.slip.layered.crust import Relaxation, note_gravity
+        from ...core.elastic.layered.crust import Relaxation, note_gravity
         from ...core.slip.postseismic.relaxation import checked_times, dates_after
         from ..adapters.patches import read_patches
 
@@ -72,8 +72,8 @@ def _write_points(job: Job, earth: Earth, patches: Patches, days: list[float], d
 
     import numpy as np
 
+    from ...core.elastic.layered.crust import relaxation_history
     from ...core.slip.forward import COMPONENTS
-    from ...core.slip.layered.crust import relaxation_history
     from ..adapters import styles
     from ..adapters.temporal import animated, period_columns
     from .forward_model import point_looks

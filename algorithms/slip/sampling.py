@@ -10,9 +10,9 @@ from ..base import Algorithm
 from . import look
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...core.grid import Grid
-    from ...core.polygons import Area
+    from ...core.base.arrays import Array
+    from ...core.geo.grid import Grid
+    from ...core.geo.polygons import Area
     from ..adapters.job import Job
 
 PHASE_SIGNS = {"away": "Distance from the satellite (LiCSAR, GAMMA, ISCE)", "toward": "Motion toward the satellite"}
@@ -80,10 +80,10 @@ class SampleLos(Algorithm):
     def execute(self, job: Job) -> None:
         import numpy as np
 
+        from ...core.data.frames import DISPLACEMENT, check_frames, frame_name
+        from ...core.data.samples import joined_columns
         from ...core.slip.noise import estimate_noise
-        from ...core.slip.observations import joined_columns
         from ...core.slip.quadtree import sample_quadtree, smallest_cells
-        from ...core.velocity.frames import DISPLACEMENT, check_frames, frame_name
         from ..adapters.samples import read_traces, write_samples
         from .reports.sampling import describe_sampling, noise_summary
 
@@ -155,7 +155,7 @@ class PhaseArcs(Algorithm):
     def execute(self, job: Job) -> None:
         import numpy as np
 
-        from ...core.errors import InputError
+        from ...core.base.errors import InputError
         from ...core.slip.arcs import arc_network, unwrap_locally
         from ..adapters import styles
         from ..adapters.features import line_shapes, point_shapes
@@ -189,8 +189,8 @@ def _read_phase(job: Job) -> tuple[Grid, Array, Array]:
     """The grid, its phase, and which pixels are coherent."""
     import numpy as np
 
-    from ...core.errors import require
-    from ...core.resample import read_on
+    from ...core.base.errors import require
+    from ...core.geo.resample import read_on
     from ...core.slip.arcs import read_phase
     from ...core.slip.phase import phase_coherence
 

@@ -39,8 +39,8 @@ class ImportSlipModel(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.geodesy import LocalPlane
-        from ...core.hazard.moment import magnitude_from_moment
+        from ...core.data.moment import magnitude_from_moment
+        from ...core.geo.geodesy import LocalPlane
         from ...core.io.fsp import read_fsp
         from ...core.io.relax import read_relax
         from ..adapters.patches import write_patches

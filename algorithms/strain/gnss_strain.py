@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import require
+from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
     from ...core.strain.gnss_strain import Estimator
-    from ...core.strain.network import Network
+    from ...core.strain.network import StationNetwork
     from ..adapters.job import Job
 
 METHODS = {
@@ -66,12 +66,12 @@ class GnssStrain(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ...core.strain.gnss_strain import strain_map
-        from ...core.strain.network import Network
+        from ...core.strain.network import StationNetwork
         from ..adapters.gnss import read_stations
         from ..adapters.strain import write_strain
         from .reports.gnss_strain import describe_gnss_strain
 
-        network = Network(read_stations(job.features("GNSS")), job.optional_number("MAX_DISTANCE"))
+        network = StationNetwork(read_stations(job.features("GNSS")), job.optional_number("MAX_DISTANCE"))
         where = job.number("CELL_SIZE"), job.optional_bounds("EXTENT")
         strain = strain_map(network, _estimator(job, network), *where, job.progress.part(0, 0.95))
         job.progress.info("Strain is in nanostrain/yr, extension positive; rotation is positive anticlockwise.")
@@ -79,7 +79,7 @@ class GnssStrain(Algorithm):
         job.write_report(describe_gnss_strain, strain, network)
 
 
-def _estimator(job: Job, network: Network) -> Estimator:
+def _estimator(job: Job, network: StationNetwork) -> Estimator:
     from ...core.strain.gnss_strain import spline_strain, triangle_strain
     from ...core.strain.visr import Visr
 

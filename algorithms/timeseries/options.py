@@ -7,17 +7,17 @@ from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import InputError, require
+from ...core.base.errors import InputError, require
 from .. import geometry
 from .. import parameters as p
 
 if TYPE_CHECKING:
+    from ...core.data.stacks import Stack
+    from ...core.geo.look import Geometry
+    from ...core.geo.polygons import Area
     from ...core.io.interferogram import Convention
-    from ...core.polygons import Area
     from ...core.timeseries.corrections import Delays, Ramp
     from ...core.timeseries.preparation import Preparation
-    from ...core.timeseries.stack import Stack
-    from ...core.velocity.frames import Geometry
     from ..adapters.job import Job
 
 UNITS = {"auto": "As tagged, or else radians", "radians": "Radians", "m": "m", "cm": "cm", "mm": "mm"}
@@ -82,8 +82,8 @@ def read_convention(job: Job, allow_reversed: bool) -> Convention:
 
 
 def read_input_stack(job: Job) -> Stack:
+    from ...core.base.date_lists import parse_date_groups
     from ...core.io.stacks import Selection, read_stack
-    from ...core.timeseries.dates import parse_date_groups
 
     selection = Selection(job.text("PATTERN"), parse_date_groups(job.text("EXCLUDE")))
     convention = read_convention(job, job.boolean("REVERSED"))

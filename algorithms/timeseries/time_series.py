@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingUtils
 
-from ...core.errors import require
+from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 from . import options
 from .check_stack import check_outputs, write_check
 
 if TYPE_CHECKING:
+    from ...core.geo.look import Geometry
     from ...core.timeseries.inversion import Inversion
     from ...core.timeseries.series import TimeSeries
-    from ...core.velocity.frames import Geometry
     from ..adapters.job import Job
 
 WEIGHTS = {
@@ -76,7 +76,7 @@ class TimeSeriesFromStack(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.cluster import cluster_executor
+        from ...core.base.cluster import cluster_executor
         from ...core.io.tiles import fingerprint, resumable
         from ...core.timeseries.preparation import prepare
         from ...core.timeseries.series import check_inversion, invert_stack

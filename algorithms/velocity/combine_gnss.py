@@ -72,8 +72,8 @@ class GnssVerticals(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
+        from ...core.data.station_import import MM_PER_UNIT
         from ...core.velocity.gnss_combine import with_verticals
-        from ...core.velocity.gnss_import import MM_PER_UNIT
         from ..adapters.gnss import read_stations, write_stations
 
         stations, layer = read_stations(job.features("GNSS")), job.features("VERTICALS")

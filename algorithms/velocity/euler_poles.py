@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import require
+from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
+    from ...core.base.arrays import Array
+    from ...core.data.stations import Stations
     from ...core.velocity.euler import RotationFit
-    from ...core.velocity.gnss import Stations
     from ..adapters.job import Job
 
 

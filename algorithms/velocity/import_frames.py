@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import InputError
+from ...core.base.errors import InputError
 from .. import geometry
 from .. import parameters as p
 from ..base import Algorithm
@@ -85,8 +85,8 @@ class BuildFrame(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.raster import SingleBand
-        from ...core.velocity.frames import build_frame, frame_unit
+        from ...core.data.frames import build_frame, frame_unit
+        from ...core.geo.raster import SingleBand
         from ..adapters.styles import diverging
 
         job.assume_crs(job.crs("CRS"))

@@ -84,7 +84,7 @@ class GnssFromLayer(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.velocity.gnss_import import ROLES, import_stations
+        from ...core.data.station_import import ROLES, import_stations
         from ..adapters.gnss import write_stations
 
         layer = job.features("INPUT")

@@ -116,7 +116,7 @@ class Decompose(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.cluster import cluster_executor
+        from ...core.base.cluster import cluster_executor
         from ...core.velocity.decompose import decompose, require_overlap
         from ..adapters.gnss import read_stations
         from ..adapters.styles import diverging

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ...core.errors import require
+from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..dates import date_from_year
+from ..base.dates import date_from_year
 from ..hazard.recurrence import Recurrence
 from ..io.staging import Staging
 from .velocity import CENTRE, LOCKING_DEPTH, SLIP_RATE, STRIKE

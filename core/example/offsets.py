@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from .. import geodesy
-from ..arrays import Array
-from ..grid import Grid
-from ..io.geojson import write_geojson
+from ..base.arrays import Array
+from ..geo import geodesy
+from ..geo.grid import Grid
+from ..geo.polyline import Polyline
+from ..geo.raster import ArrayRaster
 from ..io.rasters import write_raster
-from ..polyline import Polyline
-from ..raster import ArrayRaster
+from ..io.vectors import write_geojson
 
 SLIP_PER_EVENT = 4.5  # m, left-lateral
 SCARP_HEIGHT = 1.2  # m, north side up

@@ -8,19 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..covariance import Covariance
-from ..grid import Grid
-from ..io.geojson import write_geojson
+from ..base.arrays import Array
+from ..data.earth import Earth
+from ..data.noise import Covariance
+from ..data.patches import Patches
+from ..elastic.layered.crust import LayeredCrust, relaxation_history
+from ..geo import geodesy
+from ..geo.grid import Grid
+from ..geo.look import look_from_heading
+from ..geo.raster import ArrayRaster
 from ..io.rasters import write_raster
 from ..io.staging import Staging
-from ..look import look_from_heading
-from ..raster import ArrayRaster
-from ..slip.layered.crust import LayeredCrust, relaxation_history
-from ..slip.layered.earth import Earth
+from ..io.vectors import write_geojson
 from ..slip.mesh import fault_coordinates, subdivided
-from ..slip.patches import Patches
 
 EARTHQUAKE = date(2008, 10, 6)
 DAYS = (20, 55, 90, 125, 195, 265, 335, 405, 440, 510, 615)

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..covariance import Covariance
-from ..grid import Grid
-from ..io.geojson import write_geojson
+from ..base.arrays import Array
+from ..data.noise import Covariance
+from ..data.patches import Patches
+from ..elastic.medium import HalfSpace
+from ..geo.grid import Grid
+from ..geo.look import look_from_heading
+from ..geo.raster import FRAME_BANDS, ArrayRaster
 from ..io.rasters import write_raster
-from ..look import look_from_heading
-from ..raster import FRAME_BANDS, ArrayRaster
+from ..io.vectors import write_geojson
 from ..slip.forward import phase_from_los
-from ..slip.medium import HalfSpace
 from ..slip.mesh import fault_coordinates, subdivided
-from ..slip.patches import Patches
 from ..slip.phase import wrapped
 
 PLANE = Patches.of(lon=102.6, lat=36.4, top_km=0, length_km=28, width_km=16, strike=140, dip=55, rake=-70)

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..constants import SENTINEL1_WAVELENGTH
-from ..covariance import Covariance
-from ..grid import Grid
+from ..base.arrays import Array
+from ..base.constants import SENTINEL1_WAVELENGTH
+from ..base.date_lists import DAYS_PER_YEAR, days_since
+from ..data.noise import Covariance
+from ..data.pairs import Pair, pair_name
+from ..data.stacks import mm_toward
+from ..geo.grid import Grid
+from ..geo.look import look_from_heading
+from ..geo.raster import ArrayRaster
 from ..io.rasters import write_raster
-from ..look import look_from_heading
-from ..raster import ArrayRaster
-from ..timeseries.dates import DAYS_PER_YEAR, days_since
-from ..timeseries.network import Pair, pair_name
-from ..timeseries.stack import mm_toward
 
 FRAME = "055A_05300_131313"
 GRID = Grid(103.0, 37.5, 0.0125, 0.01, 96, 80)

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..covariance import Covariance
-from ..geodesy import LocalPlane
-from ..grid import Grid
-from ..io.geojson import write_geojson
+from ..base.arrays import Array
+from ..data.noise import Covariance
+from ..geo.geodesy import LocalPlane
+from ..geo.grid import Grid
+from ..geo.look import look_from_heading
+from ..geo.raster import ArrayRaster
 from ..io.rasters import write_raster
 from ..io.staging import Staging
-from ..look import look_from_heading
-from ..raster import ArrayRaster
+from ..io.vectors import write_geojson
 
 CENTRE = LocalPlane(100.0, 37.0)
 STRIKE = 100.0

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..arrays import Array
-from ..errors import require
-from ..polygons import Area
-from ..progress import SILENT, Progress
-from ..raster import Raster
-from ..resample import sample
-from .catalogue import Catalogue
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.catalogue import Catalogue
+from ..data.moment import moment_from_magnitude
+from ..geo.polygons import Area
+from ..geo.raster import Raster
+from ..geo.resample import sample
+from ..stats.seismicity import MIN_EVENTS, Complete, complete_part
 from .magnitudes import is_moment_magnitude
-from .moment import moment_from_magnitude
 from .recurrence import Recurrence
-from .seismicity import MIN_EVENTS, Complete, complete_part
 
 _B_VALUES = np.arange(0.2, 1.4975, 0.005)
 _ONE_SIGMA = (0.158655, 0.841345)

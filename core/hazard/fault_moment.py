@@ -9,11 +9,11 @@ from typing import Callable
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
-from ..polyline import Polyline
-from ..table import Table
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.table import Table
+from ..geo import geodesy
+from ..geo.polyline import Polyline
 from .moment_rate import Zone
 
 _UNITS = 1e9 * 1e3 * 1e3 * 1e-3  # GPa x km x km x mm/yr, in N m/yr

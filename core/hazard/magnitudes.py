@@ -10,11 +10,11 @@ from typing import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from ..table import parse_number, plain
-from .catalogue import Catalogue
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import parse_number, plain
+from ..data.catalogue import Catalogue
 
 
 def mw_from_surface_wave(ms: ArrayLike) -> Array:

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..covariance import stationary_fields
-from ..progress import SILENT, Progress
-from ..raster import Raster
-from ..resample import preview
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..data.noise import stationary_fields
+from ..geo.raster import Raster
+from ..geo.resample import preview
 from ..strain.tensor import SIGMA_BANDS
 from .moment_rate import COMPONENTS, Zone, moment_density, zone_numbers
 

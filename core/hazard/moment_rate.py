@@ -9,15 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..grid import Grid, Window
-from ..parallel import parallel_map
-from ..polygons import Area
-from ..progress import SILENT, Progress
-from ..raster import ComputedRaster, Raster
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..geo.grid import Grid, Window
+from ..geo.polygons import Area
+from ..geo.raster import ComputedRaster, Raster
 from ..strain.tensor import principal_rates, second_invariant
-from ..table import Table
 
 MOMENT_BANDS = ("moment_rate", "moment_rate_density")  # N m/yr in the cell, and per km²
 FORMULAS = ("ou", "savage_simpson")

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..grid import Grid, Window
-from ..parallel import parallel_map
-from ..polygons import Area
-from ..progress import SILENT, Progress
-from ..raster import ComputedRaster, Raster
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..geo.grid import Grid, Window
+from ..geo.polygons import Area
+from ..geo.raster import ComputedRaster, Raster
 from .moment_rate import MOMENT_BANDS
 from .recurrence import Recurrence
 

@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..errors import require, require_positive
-from .moment import moment_from_magnitude
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..data.moment import moment_from_magnitude
 
 FORMS = ("cutoff", "truncated", "tapered")
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import geodesy
-from ..arrays import Array
-from ..dates import DAY_SECONDS
-from ..errors import require, require_positive
-from ..progress import SILENT, Progress
-from .catalogue import Catalogue
+from ..base.arrays import Array
+from ..base.dates import DAY_SECONDS
+from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
+from ..data.catalogue import Catalogue
+from ..geo import geodesy
 from .magnitudes import is_moment_magnitude, revised
 
 MIN_PAIRS = 5

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from ..table import Table
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
 
 MS_PERIODS, MS_DISTANCES, MB_PERIODS = (18, 22), (20, 160), (2, 20)  # s, degrees, s
 

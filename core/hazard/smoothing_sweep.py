@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Raster
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import stack_columns
+from ..geo.raster import ArrayRaster, Raster
 from ..strain.from_velocity import strain_rate
-from ..table import stack_columns
 from .moment_errors import moment_errors
 from .moment_rate import Zone, moment_rates
 

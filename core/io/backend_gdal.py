@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, osr
 
-from ..arrays import Array
-from ..grid import Grid, Window
+from ..base.arrays import Array
+from ..geo.grid import Grid, Window
 from .rasters import Header
 
 warnings.filterwarnings("ignore", "Neither gdal.UseExceptions", FutureWarning)

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-from ..arrays import Array
-from ..grid import Grid, Window
+from ..base.arrays import Array
+from ..geo.grid import Grid, Window
 from .rasters import Header
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves

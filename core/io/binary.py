@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..geodesy import WGS84
-from ..grid import Grid, Window
-from ..raster import Raster
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..geo.geodesy import WGS84
+from ..geo.grid import Grid, Window
+from ..geo.raster import Raster
 from .decoding import FilePath, read_lines
 
 

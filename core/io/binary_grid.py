@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from ..errors import InputError, require
-from ..grid import Grid
-from ..table import parse_number
+from ..base.errors import InputError, require
+from ..base.table import parse_number
+from ..geo.grid import Grid
 from .binary import gamma_grid, read_keywords, roipac_grid
 from .decoding import FilePath
 

@@ -9,13 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import dates, geodesy
-from ..arrays import Array
-from ..errors import InputError, require
-from ..hazard.catalogue import Catalogue, time_columns
-from ..hazard.moment import magnitude_from_moment
-from ..progress import SILENT, Progress
-from ..table import MISSING, Table, name_key, parse_number, plain
+from ..base import dates
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..base.table import MISSING, Table, name_key, parse_number, plain
+from ..data.catalogue import Catalogue, time_columns
+from ..data.moment import magnitude_from_moment
+from ..geo import geodesy
 from .catalogue_names import DATE_PARTS, MAGNITUDE_SCALES, find_columns, scale_of
 from .decoding import FilePath
 from .ndk import is_ndk, parse_ndk

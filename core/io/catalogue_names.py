@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from ..errors import require
-from ..table import Table, name_key, plain
+from ..base.errors import require
+from ..base.table import Table, name_key, plain
 
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 MAGNITUDE_SCALES = ("Mw", "MS", "mB", "mb", "ML", "Md")  # in order of preference

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from ..arrays import Array
-from ..errors import require
-from ..geodesy import wrap_longitude
-from ..table import Table, name_key, plain
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.table import Table, name_key, plain
+from ..geo.geodesy import wrap_longitude
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 POSITION_NAMES = {

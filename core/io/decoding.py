@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Union
 
-from ..errors import InputError, require
-from ..progress import SILENT, Progress
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
 
 FilePath = Union[str, "PathLike[str]"]
 MAX_TEXT_BYTES = 500_000_000

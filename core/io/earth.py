@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..progress import SILENT, Progress
-from ..slip.layered.earth import ENDLESS, MIN_VISCOSITY, Earth, Layer, density_from_vp, row_names
-from ..table import Table, name_key, parse_number
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, name_key, parse_number
+from ..data.earth import ENDLESS, MIN_VISCOSITY, Earth, Layer, density_from_vp, row_names
 from .decoding import FilePath
 from .text import SEPARATORS, parse_table, read_text, split
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..errors import require
+from ..base.errors import require
 
 MAX_FILES = 1_000_000
 

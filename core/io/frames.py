@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from ..errors import require
-from ..progress import SILENT, Progress
-from ..raster import Raster
-from ..velocity.frames import FRAME_ID
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.frames import FRAME_ID
+from ..geo.raster import Raster
 from . import hyp3, licsbas, mintpy
 from .decoding import FilePath
 from .folders import list_files

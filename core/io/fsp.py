@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import InputError, require
-from ..hazard.moment import magnitude_from_moment
-from ..progress import SILENT, Progress
-from ..slip.patches import Patches, checked, wrap_rake
-from ..table import Table, parse_number, plain
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, parse_number, plain
+from ..data.moment import magnitude_from_moment
+from ..data.patches import Patches, checked, wrap_rake
+from ..geo import geodesy
 from .decoding import FilePath
 from .text import read_text
 

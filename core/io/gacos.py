@@ -8,11 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import require
-from ..raster import Raster
-from ..resample import preview
-from ..timeseries.dates import find_dates
-from ..timeseries.preparation import listing
+from ..base.date_lists import find_dates
+from ..base.errors import listing, require
+from ..geo.raster import Raster
+from ..geo.resample import preview
 from .binary import BinaryRaster, read_keywords, roipac_grid
 from .decoding import FilePath
 from .folders import list_files

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError, require
-from ..progress import SILENT, Progress
-from ..table import Table, name_key, parse_number
-from ..velocity.gnss import Stations
-from ..velocity.gnss_import import import_stations
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, name_key, parse_number
+from ..data.station_import import import_stations
+from ..data.stations import Stations
 from .columns import match_roles
 from .decoding import FilePath
 from .text import read_table
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     """Columns by position; "-" is one that is not used. The last ``optional`` may be absent, and ``extra`` follow."""
 
     title: str
@@ -33,13 +33,13 @@ class Layout:
 
 
 LAYOUTS = {
-    "psvelo": Layout("GMT psvelo", "lon lat ve vn se sn corr site", optional=2),
-    "globk": Layout("GLOBK", "lon lat ve vn - - se sn corr vu - su site", "mm"),
-    "pbo": Layout("PBO", "site - - - - - - lat lon" + " -" * 10 + " vn ve vu sn se su corr - - - -", "m"),
-    "midas": Layout("MIDAS", "site" + " -" * 7 + " ve vn vu se sn su" + " -" * 10 + " lat lon -", "m"),
-    "strain2d": Layout("Strain_2D", "lon lat ve vn vu se sn su site", optional=1),
-    "visr": Layout("VISR", "site lon lat ve se vn sn corr", extra=4),
-    "straintool": Layout("StrainTool", "site lon lat ve vn se sn corr -"),
+    "psvelo": ColumnLayout("GMT psvelo", "lon lat ve vn se sn corr site", optional=2),
+    "globk": ColumnLayout("GLOBK", "lon lat ve vn - - se sn corr vu - su site", "mm"),
+    "pbo": ColumnLayout("PBO", "site - - - - - - lat lon" + " -" * 10 + " vn ve vu sn se su corr - - - -", "m"),
+    "midas": ColumnLayout("MIDAS", "site" + " -" * 7 + " ve vn vu se sn su" + " -" * 10 + " lat lon -", "m"),
+    "strain2d": ColumnLayout("Strain_2D", "lon lat ve vn vu se sn su site", optional=1),
+    "visr": ColumnLayout("VISR", "site lon lat ve se vn sn corr", extra=4),
+    "straintool": ColumnLayout("StrainTool", "site lon lat ve vn se sn corr -"),
 }
 
 
@@ -157,13 +157,13 @@ def _detect_layout(table: Table) -> str:
     return fitting[0]
 
 
-def _has_like_sigmas(table: Table, layout: Layout) -> bool:
+def _has_like_sigmas(table: Table, layout: ColumnLayout) -> bool:
     """False where the layout would take a velocity or a correlation for one of the two horizontal uncertainties."""
     east, north = (np.median(table.optional_numbers(layout.columns(table)[role], default=0)) for role in ("se", "sn"))
     return bool(max(east, north) <= _SIGMA_RATIO * min(east, north))
 
 
-def _contradicting_comment(table: Table, layout: Layout) -> str:
+def _contradicting_comment(table: Table, layout: ColumnLayout) -> str:
     """A line above the table that lists columns, if not all of them, in another order than the layout's; or ""."""
     roles = layout.roles.split()
     for line in table.preamble:
@@ -176,7 +176,7 @@ def _contradicting_comment(table: Table, layout: Layout) -> str:
     return ""
 
 
-def _misfit(table: Table, layout: Layout, strict: bool) -> str:
+def _misfit(table: Table, layout: ColumnLayout, strict: bool) -> str:
     """Why the table is not in this layout, or "". ``strict`` also judges whether the values are plausible."""
     expected, count = len(layout.roles.split()), len(table.names)
     columns = layout.columns(table)

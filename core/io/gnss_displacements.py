@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from ..slip.observations import check_metres, known_sigma
-from ..table import Table
-from ..velocity.gnss import Stations
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..data.samples import check_metres, known_sigma
+from ..data.stations import Stations
 from .columns import METRES_PER_UNIT, POSITION_NAMES, by_name, by_position, positions, stated_unit
 from .decoding import FilePath
 from .text import read_table

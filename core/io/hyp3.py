@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..constants import SENTINEL1_WAVELENGTH
-from ..errors import require
-from ..progress import Progress
-from ..raster import Raster
-from ..velocity.frames import Geometry, build_frame, frame_unit
+from ..base.constants import SENTINEL1_WAVELENGTH
+from ..base.errors import require
+from ..base.progress import Progress
+from ..data.frames import build_frame, frame_unit
+from ..geo.look import Geometry
+from ..geo.raster import Raster
 from .rasters import open_raster
 
 PRODUCT = re.compile(r"(?P<name>.+)_(?P<kind>los_disp|unw_phase)(?P<end>(_clip|_clipped)?\.tif)")

@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..constants import SENTINEL1_WAVELENGTH
-from ..errors import require
-from ..grid import Window
-from ..progress import SILENT, Progress
-from ..raster import ComputedRaster, Raster
-from ..table import parse_number
-from ..timeseries.dates import find_dates
-from ..timeseries.stack import Interferogram, Stack, mm_toward
+from ..base.arrays import Array
+from ..base.constants import SENTINEL1_WAVELENGTH
+from ..base.date_lists import find_dates
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import parse_number
+from ..data.stacks import Interferogram, Stack, mm_toward
+from ..geo.grid import Window
+from ..geo.raster import ComputedRaster, Raster
 from .stack_files import named_dates
 
 _TAGGED_UNITS = {"RADIANS": "radians", "MILLIMETRES": "mm", "METRES": "m"}  # PyRate's DATA_UNITS

@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError, require
-from ..progress import Progress
-from ..raster import Raster
-from ..velocity.frames import FRAME_ID, Geometry, build_frame
+from ..base.errors import InputError, require
+from ..base.progress import Progress
+from ..data.frames import FRAME_ID, build_frame
+from ..geo.look import Geometry
+from ..geo.raster import Raster
 from .binary import BinaryRaster, gamma_grid
 from .rasters import open_raster
 

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..look import check_look, look_from_heading
-from ..progress import SILENT, Progress
-from ..slip.observations import DataSet, check_metres, known_sigma
-from ..table import Table
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..data.samples import DataSet, check_metres, known_sigma
+from ..geo.look import check_look, look_from_heading
 from .columns import METRES_PER_UNIT, POSITION_NAMES, by_name, by_position, positions, stated_unit
 from .decoding import FilePath
 from .text import read_table

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, optional_library, require
-from ..grid import Window
-from ..progress import Progress
-from ..raster import Raster
-from ..velocity.frames import VELOCITY, Geometry, build_frame, frame_unit
+from ..base.arrays import Array
+from ..base.errors import InputError, optional_library, require
+from ..base.progress import Progress
+from ..data.frames import VELOCITY, build_frame, frame_unit
+from ..geo.grid import Window
+from ..geo.look import Geometry
+from ..geo.raster import Raster
 from .binary import roipac_grid
 
 _GEOMETRY_FILES = ("geometryGeo.h5", "inputs/geometryGeo.h5", "geo_geometryRadar.h5")

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..dates import parse_dates
-from ..errors import InputError, require
-from ..hazard.catalogue import Catalogue, time_columns
-from ..hazard.moment import magnitude_from_moment
-from ..table import plain
+from ..base.dates import parse_dates
+from ..base.errors import InputError, require
+from ..base.table import plain
+from ..data.catalogue import Catalogue, time_columns
+from ..data.moment import magnitude_from_moment
 
 NEWTON_METRES_PER_DYNE_CM = 1e-7
 _HYPOCENTRE = re.compile(r"\d{4}/\d\d/\d\d\s+\d\d:\d\d:\d\d(\.\d*)?")

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
-from ..offsets.offset_import import lenient_numbers
-from ..progress import SILENT, Progress
-from ..table import Table
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, lenient_numbers
+from ..geo import geodesy
 from .decoding import FilePath
 from .text import read_table
 

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
-from ..arrays import Array
-from ..errors import InputError, require
-from ..grid import Grid, Window
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import Raster
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..geo.grid import Grid, Window
+from ..geo.raster import Raster
 from .decoding import FilePath
 from .staging import Staging, cannot_write
 

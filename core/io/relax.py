@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import require
-from ..geodesy import LocalPlane
-from ..progress import SILENT, Progress
-from ..slip.patches import Patches, Rectangles, checked, wrap_rake
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.patches import Patches, Rectangles, checked, wrap_rake
+from ..geo.geodesy import LocalPlane
 from .decoding import FilePath
 from .text import read_table
 

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 
-from ..timeseries.probe import Series, SeriesFit
+from ..base.arrays import Array
+from ..data.series import Series
 from .decoding import FilePath
 from .staging import Staging
 
 
-def write_series(path: FilePath, series: Series, fit: SeriesFit | None) -> None:
+class _Fitted(Protocol):
+    @property
+    def fitted(self) -> Array:
+        """A model's values at the dates of the series."""
+
+
+def write_series(path: FilePath, series: Series, fit: _Fitted | None) -> None:
     """A row per date, in mm toward the satellite. ``std_mm`` is the spread among the pixels."""
     columns = {"los_mm": series.mean, "std_mm": series.spread, **({"fit_mm": fit.fitted} if fit else {})}
     rows = np.column_stack(list(columns.values()))

@@ -6,9 +6,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..progress import SILENT, Progress
-from ..table import parse_number
-from ..velocity.frames import FRAME_ID, Geometry
+from ..base.progress import SILENT, Progress
+from ..base.table import parse_number
+from ..data.frames import FRAME_ID
+from ..geo.look import Geometry
 from .decoding import FilePath, read_lines
 from .folders import list_files
 from .stack_headers import IMAGE_PAR, SideFiles

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, require
-from ..grid import Grid
-from ..raster import Raster
-from ..table import parse_number
+from ..base.errors import InputError, require
+from ..base.table import parse_number
+from ..geo.grid import Grid
+from ..geo.raster import Raster
 from .binary import BinaryRaster, gamma_grid, read_keywords, roipac_grid
 from .rasters import open_raster
 from .stack_files import GDAL_SUFFIXES

@@ -17,16 +17,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import geodesy
-from ..constants import SENTINEL1_WAVELENGTH
-from ..errors import InputError, require
-from ..grid import Grid, enclosing_grid
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import Raster
-from ..timeseries.network import Pair, pair_name
-from ..timeseries.preparation import listing
-from ..timeseries.stack import Stack
+from ..base.constants import SENTINEL1_WAVELENGTH
+from ..base.errors import InputError, listing, require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.pairs import Pair, pair_name
+from ..data.stacks import Stack
+from ..geo import geodesy
+from ..geo.grid import Grid, enclosing_grid
+from ..geo.raster import Raster
 from .decoding import FilePath
 from .folders import list_files
 from .interferogram import (

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from types import TracebackType
 
-from ..errors import OutputError
+from ..base.errors import OutputError
 from .decoding import FilePath
 
 _STALE_SUFFIXES = (".aux.xml", ".ovr", "-wal", "-shm")  # these would describe the file that is being replaced

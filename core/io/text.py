@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import InputError, optional_library, require
-from ..progress import SILENT, Progress
-from ..table import Table, parse_number, plain
+from ..base.errors import InputError, optional_library, require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, parse_number, plain
 from .decoding import FilePath, decode_lines, read_bytes
 
 MAX_COLUMNS = 2000

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from ... import __version__
-from ..arrays import Array
-from ..progress import SILENT, Progress
-from ..raster import Raster
-from ..resample import preview
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..geo.raster import Raster
+from ..geo.resample import preview
 from .decoding import FilePath
 from .staging import cannot_write
 

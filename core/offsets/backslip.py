@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..grid import Bounds, Grid, Window
-from ..polyline import Polyline
-from ..raster import ComputedRaster, Raster
-from ..resample import pixel_positions, read_on, sample_pixels
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..geo.grid import Bounds, Grid, Window
+from ..geo.polyline import Polyline
+from ..geo.raster import ComputedRaster, Raster
+from ..geo.resample import pixel_positions, read_on, sample_pixels
 from .ground import Ground
 
 

@@ -14,11 +14,11 @@ from scipy.optimize import least_squares
 from scipy.signal import find_peaks
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.offsets import Bounded
 from .densities import Densities
-from .offset import Estimate
 
 MAX_OFFSETS = 100_000
 MAX_BINS = 2000
@@ -33,7 +33,7 @@ _FIRST_SUPPORT = 3  # offsets
 class Peak(NamedTuple):
     """``position`` has the bootstrap's 95% bounds; ``confidence`` is the share of resamplings that show the peak."""
 
-    position: Estimate
+    position: Bounded
     density: float
     support: int  # offsets between the troughs on either side
     confidence: float
@@ -101,7 +101,7 @@ class Copd:
             inside = [(draw, indexes[(indexes >= start) & (indexes <= end)]) for draw, indexes in found]
             again = [self.offsets[indexes[draw[indexes].argmax()]] for draw, indexes in inside if len(indexes)]
             bounds = np.percentile(again, [2.5, 97.5]).tolist() if again else []
-            position = Estimate(float(self.offsets[peak]), *bounds)
+            position = Bounded(float(self.offsets[peak]), *bounds)
             peaks.append(Peak(position, float(self.density[peak]), self._count(start, end), len(again) / len(found)))
         return peaks
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from .offset import QUALITIES, Estimate, bounds_problem
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.offsets import QUALITIES, Bounded, bounds_problem
 
 QUALITY_WEIGHTS = {  # for high, medium, low and unrated offsets
     "fit": (1.0, 1.0, 1.0, 1.0),
@@ -97,7 +97,7 @@ def usable_densities(
     require(present.any(), "No offset counts: they are all empty, or left out by their quality or weight.")
     crossed = present & ((low > best) | (high < best))
     for row in np.flatnonzero(crossed):
-        progress.warn(f"{labels[row]}: {bounds_problem(Estimate(*estimates[row]))}, so it was left out.")
+        progress.warn(f"{labels[row]}: {bounds_problem(Bounded(*estimates[row]))}, so it was left out.")
     low, high = np.where(np.isnan(low), 2 * best - high, low), np.where(np.isnan(high), 2 * best - low, high)
     kept, wide = present & ~crossed, present & ~crossed & (high > low)
     require(

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from shapely.geometry import LineString
 
-from ..arrays import Array, rms
-from ..polyline import Polyline
-from ..table import name_key
-from .offset import SENSES, Estimate, Offset, SiteProblem, add_strands, bounds_problem, check, suggest_quality
+from ..base.arrays import Array, rms
+from ..base.table import name_key
+from ..data.offsets import SENSES, Bounded, Offset, SiteProblem, add_strands, bounds_problem, check, suggest_quality
+from ..geo.polyline import Polyline
 from .traces import FaultMap, Place, has_length, main_axis
 
 ROLES = ("best", "min", "max")
@@ -107,8 +107,8 @@ def offset_from_segments(faults: FaultMap, lines: Mapping[str, Sequence[Array]],
     best, low, high = (
         sum(_span(faults, segment) for segment in lines[role]) if lines.get(role) else math.nan for role in ROLES
     )
-    rough = Estimate.around(best, 2 * precision).size()
-    size = Estimate(best, rough.low if math.isnan(low) else low, rough.high if math.isnan(high) else high)
+    rough = Bounded.around(best, 2 * precision).size()
+    size = Bounded(best, rough.low if math.isnan(low) else low, rough.high if math.isnan(high) else high)
     return Drawn(with_size(Offset(), size), np.mean([(line[0] + line[-1]) / 2 for line in lines["best"]], axis=0))
 
 
@@ -119,7 +119,7 @@ def _roles_by_length(faults: FaultMap, segments: Sequence[Array]) -> dict[str, l
     return {role: [line] for role, line in zip(("min", "best", "max") if len(ordered) == 3 else ROLES, ordered)}
 
 
-def with_size(offset: Offset, size: Estimate) -> Offset:
+def with_size(offset: Offset, size: Bounded) -> Offset:
     """The offset with another size; of low quality, and with the reason, if its bounds are wrong."""
     problem = bounds_problem(size)
     note = "; ".join(filter(None, (problem, offset.note)))
@@ -190,4 +190,4 @@ def _offset_across(pair: tuple[Piercing, Piercing], precision: float) -> Offset:
     angle, straight = min(half.angle for half in pair), max(half.wander for half in pair) < 0.03
     margin = math.hypot(pair[0].error, pair[1].error, 2 * precision)
     quality = suggest_quality(straight, True, angle)
-    return Offset.from_slip(Estimate.around(_slip(pair), margin), quality=quality, crossing_angle=angle)
+    return Offset.from_slip(Bounded.around(_slip(pair), margin), quality=quality, crossing_angle=angle)

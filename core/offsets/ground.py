@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..geodesy import LocalPlane
-from ..grid import Grid
-from ..raster import Raster
-from ..resample import sample_pixels
-from .offset import check
+from ..base.arrays import Array
+from ..data.offsets import check
+from ..geo.geodesy import LocalPlane
+from ..geo.grid import Grid
+from ..geo.raster import Raster
+from ..geo.resample import sample_pixels
 from .traces import FaultMap, Place
 
 _LATTICE = np.stack(np.meshgrid([-1.0, 0, 1], [-1.0, 0, 1]), axis=-1).reshape(-1, 2)

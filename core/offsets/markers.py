@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, robust_std
+from ..base.arrays import Array, robust_std
 from .ground import Ground, finite_mean
 from .paths import trough_response, vertex
 from .traces import Place

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from ..arrays import Array, rms
+from ..base.arrays import Array, rms
+from ..data.offsets import Bounded, check
 from .ground import Ground, fill_gaps, finite_mean
 from .markers import Marker
-from .offset import Estimate, check
 from .pairing import Pair
 from .paths import cheapest_path, trough_response, vertex
 from .projection import project_to_fault
@@ -60,8 +60,8 @@ class Half:
 class Match:
     """Metres; slip is right-lateral positive, and bounds are about 95%."""
 
-    slip: Estimate
-    left_up: Estimate
+    slip: Bounded
+    left_up: Bounded
     relief_scale: float  # the lower relief over the higher
     correlation: float
     width: float
@@ -91,7 +91,7 @@ def match_pair(ground: Ground, place: Place, pair: Pair) -> Match:
     ends = crossing.left + step * shift / 2, crossing.right - step * shift / 2
     straightness = _straightness(place, ends, pair.width)
     return Match(
-        Estimate.around(straightness * (projected + step * shift), 2 * sigma),
+        Bounded.around(straightness * (projected + step * shift), 2 * sigma),
         _left_up(left, right),
         min(scale, 1 / scale),
         math.sqrt(1 - misfits.min()),
@@ -182,7 +182,7 @@ def _best_shift(misfits: Array) -> tuple[float, float]:
     return trust * shift, math.sqrt(trust * of_profiles + trust * (1 - trust) * shift**2)
 
 
-def _left_up(left: Half, right: Half) -> Estimate:
+def _left_up(left: Half, right: Half) -> Bounded:
     """The step in the surface beside the marker, which incision and infill leave alone.
 
     Its bounds hold what nearer and farther rows give, and the scatter along the profile.
@@ -191,4 +191,4 @@ def _left_up(left: Half, right: Half) -> Estimate:
     choices = (slice(3, None), slice(None), slice(-7, None))
     steps = np.array([(left.level_at_fault(rows) - right.level_at_fault(rows))[beside] for rows in choices])
     best = steps[0].mean()
-    return Estimate.around(best, 2 * rms(steps - best))
+    return Bounded.around(best, 2 * rms(steps - best))

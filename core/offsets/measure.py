@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require_positive
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require_positive
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.offsets import SENSES, Offset, SiteProblem, check, suggest_quality
 from .ground import Ground, place_site
 from .markers import SIDES, Level, Marker, find_markers, read_levels, widest_marker
 from .matching import Match, match_pair
-from .offset import SENSES, Offset, SiteProblem, check, suggest_quality
 from .pairing import CREDIBLE_CONTRAST, Pair, neighbours_sense, rank_pairs, sense_margin
 from .traces import FaultMap, Place
 

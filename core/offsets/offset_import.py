@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from ..table import Table, name_key, parse_number
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, lenient_numbers, name_key, parse_number
+from ..data.offsets import Bounded, Offset, bounds_problem
 from .densities import SIGMAS_IN_BOUND
 from .drawn import with_size
-from .offset import Estimate, Offset, bounds_problem
 
-SENTINELS = (-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32768.0, 9999.0, 99999.0)
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 PARTS = ("", "_min", "_max", "_sigma")
 
@@ -46,18 +44,6 @@ _QUALITIES = {
     "medium": ("medium", "moderate", "med", "fair", "b"),
     "low": ("low", "poor", "c"),
 }
-
-
-def lenient_numbers(table: Table, name: str, progress: Progress = SILENT) -> Array:
-    """A column as floats, with NaN for sentinels such as -999. A cell that is no number is named, and is NaN too."""
-    name = table.column(name)
-    cells = list(table.columns[name])
-    bad = [row for row, cell in enumerate(cells) if parse_number(cell) is None]
-    for row in bad if len(bad) <= len(cells) / 2 else ():  # with more, it is the wrong column, and that is an error
-        progress.warn(f"{table.label(row)}: '{str(cells[row])[:40]}' in '{name}' is not a number, and counts as empty.")
-        cells[row] = None
-    values = replace(table, columns={**table.columns, name: cells}).numbers(name)
-    return np.where(np.isclose(values[:, None], SENTINELS, rtol=1e-6).any(axis=1), np.nan, values)
 
 
 def read_estimates(table: Table, columns: Mapping[str, str], quantity: str, progress: Progress = SILENT) -> Array:
@@ -143,7 +129,7 @@ def import_offsets(table: Table, columns: Mapping[str, str], unit: str, progress
         )
         if size[0] < 0 and not sense:
             note = "negative in the table; set its sense"
-        offsets.append(with_size(Offset(Estimate(), sense, quality, note, vertical=_size(height)), _size(size)))
+        offsets.append(with_size(Offset(Bounded(), sense, quality, note, vertical=_size(height)), _size(size)))
     _point_out_net_slip(table, columns, sum(offset.measured for offset in offsets), progress)
     return offsets
 
@@ -158,9 +144,9 @@ def _point_out_net_slip(table: Table, columns: Mapping[str, str], measured: int,
             )
 
 
-def _size(values: list[float]) -> Estimate:
+def _size(values: list[float]) -> Bounded:
     best, low, high = values
-    return Estimate(best, *(sorted((low, high)) if best < 0 else (low, high))).size()
+    return Bounded(best, *(sorted((low, high)) if best < 0 else (low, high))).size()
 
 
 def _scale(table: Table, name: str | None, unit: str, progress: Progress) -> float:

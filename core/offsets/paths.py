@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .ground import fill_gaps
 
 

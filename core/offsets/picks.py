@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..data.offsets import Offset, SiteProblem
 from .drawn import ROLES, Drawn, bank_slips, offset_from_markers, with_slips
-from .offset import Offset, SiteProblem
 from .traces import FaultMap, has_length
 
 _DECIMALS = 9  # of a degree: a tenth of a millimetre

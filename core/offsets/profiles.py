@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..data.offsets import Bounded, Offset, SiteProblem, check, estimate_columns
 from .ground import Ground, place_site
-from .offset import Estimate, Offset, SiteProblem, check, estimate_columns
 from .scarps import DipSlip, measure_scarp, slip_on_fault
 from .steps import Step, fit_step, stacked_profile, without_outliers
 from .traces import FaultMap, main_axis
@@ -25,7 +25,7 @@ class Profiled:
     offset: Offset
     steps: Mapping[str, Step] = field(default_factory=dict)
     dip_slip: DipSlip = DipSlip()
-    opening: Estimate = Estimate()
+    opening: Bounded = Bounded()
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class ScarpFit:
         return self._result(step, math.degrees(math.atan2(*axis)) + 90)
 
     def _result(self, step: Step, strike: float) -> Profiled:
-        separation = Estimate.of_draws(step.heights)
+        separation = Bounded.of_draws(step.heights)
         notes = ["the bounds include zero, so there may be no scarp"] if separation.low < 0 < separation.high else []
         slip = DipSlip()
         try:
@@ -111,12 +111,12 @@ def displacement_offset(
         }
     except SiteProblem as problem:
         return Profiled(Offset(quality="low", note=str(problem)))
-    sizes = {name: Estimate.of_draws(step.heights) for name, step in steps.items()}
+    sizes = {name: Bounded.of_draws(step.heights) for name, step in steps.items()}
     offset = Offset.from_slip(sizes["along"], quality=_quality(sizes["along"]))
-    return Profiled(offset.with_vertical(sizes.get("up", Estimate()), strike), steps, opening=sizes["across"])
+    return Profiled(offset.with_vertical(sizes.get("up", Bounded()), strike), steps, opening=sizes["across"])
 
 
-def _quality(estimate: Estimate) -> str:
+def _quality(estimate: Bounded) -> str:
     """High if the bounds are within a quarter of the value, and medium if they at least leave out zero."""
     if estimate.low <= 0 <= estimate.high:
         return "low"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 # Lengths in half-widths of the marker.
 _MEANDER_SIZES = (0.04, 0.12, 0.35, 1.0)
@@ -26,7 +26,7 @@ _DISTURBANCE_ODDS = (1.0, 0.5, 0.1, 0.02)  # of none, of rounding, and of each d
 _KINK = 0.05  # usual change of trend across the fault
 
 
-class Crossing(NamedTuple):
+class MarkerCrossing(NamedTuple):
     """Where each half of a marker meets the trace, and the standard deviation of their difference, in metres."""
 
     left: float
@@ -34,7 +34,7 @@ class Crossing(NamedTuple):
     sigma: float
 
 
-def project_to_fault(left: Array, along: Array, weight: Array, width: float) -> Crossing:
+def project_to_fault(left: Array, along: Array, weight: Array, width: float) -> MarkerCrossing:
     """From picks ``along`` the trace at distances to its ``left`` (both signs), with weights up to 1."""
     across, position = left / width, along / width
     shapes = np.tanh(across / np.maximum(_SHEAR_ZONES, 1e-6)[:, None]) / 2
@@ -55,7 +55,7 @@ def project_to_fault(left: Array, along: Array, weight: Array, width: float) -> 
     variance = np.average(spread[..., 2, 2] + (steps - step) ** 2, weights=belief)
     nearest = [np.flatnonzero(side)[np.abs(across[side]).argmin()] for side in (across > 0, across < 0)]
     middle = float(np.mean((position - rough[1] * across)[nearest]))
-    return Crossing(width * (middle + step / 2), width * (middle - step / 2), width * np.sqrt(variance))
+    return MarkerCrossing(width * (middle + step / 2), width * (middle - step / 2), width * np.sqrt(variance))
 
 
 def _covariances(across: Array, weight: Array, half_step: float) -> Array:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from .offset import Estimate, bounds_problem
+from ..base.arrays import Array
+from ..base.errors import require
+from ..data.offsets import Bounded, bounds_problem
 
 _DRAWS = 200_000
 
@@ -24,7 +24,7 @@ class Partition(NamedTuple):
     total: float
 
 
-def slip_rate_draws(offset: Estimate, age_years: Estimate, seed: int = 0) -> Array:
+def slip_rate_draws(offset: Bounded, age_years: Bounded, seed: int = 0) -> Array:
     """Monte Carlo slip rates in mm/yr, from triangular densities of the offset (m) and of its age."""
     rng = np.random.default_rng(seed)
     require(offset.low >= 0, "The offset and its minimum must not be negative.")
@@ -32,7 +32,7 @@ def slip_rate_draws(offset: Estimate, age_years: Estimate, seed: int = 0) -> Arr
     return 1000 * _triangular(offset, "offset", rng) / _triangular(age_years, "age", rng)
 
 
-def _triangular(estimate: Estimate, name: str, rng: np.random.Generator) -> Array:
+def _triangular(estimate: Bounded, name: str, rng: np.random.Generator) -> Array:
     best, low, high = estimate
     require(low <= best <= high, f"For the {name}, {bounds_problem(estimate)}.")
     return rng.triangular(low, best, high, _DRAWS) if high > low else np.full(_DRAWS, best)
@@ -50,8 +50,8 @@ def partition_at_bend(slip: float, bend: float, dip: float) -> Partition:
     return Partition(along, shortening, dip_slip, dip_slip * math.sin(math.radians(dip)), math.hypot(along, dip_slip))
 
 
-def partition_range(slip: Estimate, bend: Estimate, dip: Estimate) -> list[Estimate]:
+def partition_range(slip: Bounded, bend: Bounded, dip: Bounded) -> list[Bounded]:
     """Each part of ``partition_at_bend``, with its least and greatest value over the ranges given."""
     bends = [*bend, *([0.0] if bend.low < 0 < bend.high else [])]
     parts = np.array([partition_at_bend(s, b, d) for s in slip for b in bends for d in dip])
-    return [Estimate(*values) for values in zip(parts[0].tolist(), parts.min(0).tolist(), parts.max(0).tolist())]
+    return [Bounded(*values) for values in zip(parts[0].tolist(), parts.min(0).tolist(), parts.max(0).tolist())]

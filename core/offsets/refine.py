@@ -9,12 +9,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from shapely.geometry import LineString
 
-from ..arrays import Array, rms
-from ..polyline import Polyline
-from ..progress import SILENT, Progress
-from ..raster import Raster
+from ..base.arrays import Array, rms
+from ..base.progress import SILENT, Progress
+from ..data.offsets import SiteProblem, check
+from ..geo.polyline import Polyline
+from ..geo.raster import Raster
 from .ground import Ground
-from .offset import SiteProblem, check
 from .paths import cheapest_path, trough_response, vertex
 from .traces import FaultMap, Place, has_length
 

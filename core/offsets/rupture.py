@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from shapely.geometry import LineString
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
-from ..hazard.moment import magnitude_from_moment
-from ..progress import SILENT, Progress
-from .offset import Estimate, bounds_problem
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.moment import magnitude_from_moment
+from ..data.offsets import Bounded, bounds_problem
+from ..geo import geodesy
 from .traces import FaultMap
 
 # Wells and Coppersmith (1994): M = a + b log10(size), as a, b and sigma. Their reverse-fault relation for slip is
@@ -89,16 +89,16 @@ class Rupture:
         return float(self.lengths_km[np.isfinite(self.moments[:, 0])].sum())
 
     @property
-    def moment(self) -> Estimate:
+    def moment(self) -> Bounded:
         """The total. A section without bounds adds its best value to both; if none has any, neither does this."""
         totals = np.nansum(np.where(np.isnan(self.moments), self.moments[:, :1], self.moments), axis=0)
-        return Estimate(*np.where(np.isfinite(self.moments).any(axis=0), totals, np.nan).tolist())
+        return Bounded(*np.where(np.isfinite(self.moments).any(axis=0), totals, np.nan).tolist())
 
-    def magnitudes(self, style: str = "all") -> dict[str, Estimate]:
+    def magnitudes(self, style: str = "all") -> dict[str, Bounded]:
         """Mw from the moment, and then from each scaling relation."""
         slip = float(np.nansum(self.slips[:, 0] * self.lengths_km)) / self.length_km
         return {
-            "Slip and area": Estimate(*magnitude_from_moment(self.moment).tolist()),
+            "Slip and area": Bounded(*magnitude_from_moment(self.moment).tolist()),
             "Length scaling": scaling_magnitude("length", self.length_km, style),
             "Area scaling": scaling_magnitude("area", self.length_km * self.width_km, style),
             "Slip scaling": scaling_magnitude("slip", slip, style),
@@ -126,7 +126,7 @@ def size_rupture(
             progress.warn(f"{labels[row]} adds no moment: {reason}.")
             slips[row] = np.nan
         elif low > best or high < best:
-            progress.warn(f"{labels[row]}: {bounds_problem(Estimate(best, low, high))}, so its bounds are left out.")
+            progress.warn(f"{labels[row]}: {bounds_problem(Bounded(best, low, high))}, so its bounds are left out.")
             slips[row, 1:] = np.nan
     moments = shear_modulus_gpa * 1e9 * slips * lengths[:, None] * 1e3 * width_km * 1e3
     require(np.nansum(moments[:, 0]) > 0, "No section has both a length and a slip above 0.")
@@ -140,7 +140,7 @@ def size_rupture(
     return rupture
 
 
-def scaling_magnitude(quantity: str, size: float, style: str = "all") -> Estimate:
+def scaling_magnitude(quantity: str, size: float, style: str = "all") -> Bounded:
     """Mw, one sigma either way, from surface "length" (km), "area" (km2) or average "slip" (m)."""
     intercept, slope, sigma = SCALING[quantity][style]
-    return Estimate.around(intercept + slope * math.log10(size), sigma) if size > 0 else Estimate()
+    return Bounded.around(intercept + slope * math.log10(size), sigma) if size > 0 else Bounded()

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, robust_std
-from .offset import Estimate, check
+from ..base.arrays import Array, robust_std
+from ..data.offsets import Bounded, check
 from .paths import trough_response
 from .steps import DRAWS, Step, fit_step
 
@@ -19,9 +19,9 @@ _FIT_REACH = 4.0  # where the fitted stretches end, in half-widths of the scarp
 class DipSlip(NamedTuple):
     """Sizes in metres."""
 
-    throw: Estimate = Estimate()
-    heave: Estimate = Estimate()
-    dip_slip: Estimate = Estimate()
+    throw: Bounded = Bounded()
+    heave: Bounded = Bounded()
+    dip_slip: Bounded = Bounded()
 
 
 def measure_scarp(
@@ -66,4 +66,4 @@ def slip_on_fault(step: Step, dip: float, dip_sigma: float, reverse: bool, seed:
     possible = per_slip > 0.05
     check(possible.mean() > 0.9, "the ground is about as steep as the fault, so the slip cannot be worked out")
     slip = np.maximum(step.heights * np.sign(np.median(step.heights)), 0)[possible] / per_slip[possible]
-    return DipSlip(*(Estimate.of_draws(slip * part) for part in (np.sin(dips[possible]), np.cos(dips[possible]), 1)))
+    return DipSlip(*(Bounded.of_draws(slip * part) for part in (np.sin(dips[possible]), np.cos(dips[possible]), 1)))

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import theilslopes
 
-from ..arrays import Array, robust_std
+from ..base.arrays import Array, robust_std
+from ..data.offsets import check
 from .ground import Ground
-from .offset import check
 from .traces import Place
 
 DRAWS = 1000

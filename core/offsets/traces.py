@@ -13,10 +13,10 @@ from scipy.spatial import cKDTree
 from shapely.geometry import MultiLineString
 from shapely.ops import linemerge
 
-from ..arrays import Array
-from ..errors import require
-from ..geodesy import LocalPlane
-from ..polyline import Polyline
+from ..base.arrays import Array
+from ..base.errors import require
+from ..geo.geodesy import LocalPlane
+from ..geo.polyline import Polyline
 
 MAX_STATIONS = 100_000
 _REFERENCE_BINS = 60

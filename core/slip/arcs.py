@@ -14,19 +14,18 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import Delaunay
 
-from ..arrays import Array
-from ..errors import require
-from ..geodesy import LocalPlane
-from ..grid import Grid, Window
-from ..look import check_look
-from ..polygons import Area
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Band, ComputedRaster, Raster
-from ..resample import block_averaged, block_mean, survey
-from ..table import Table
-from ..velocity.frames import Geometry
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..data.samples import DataSet, dataset_rows, known_sigma, noise_model
+from ..geo.geodesy import LocalPlane
+from ..geo.grid import Grid, Window
+from ..geo.look import Geometry, check_look
+from ..geo.polygons import Area
+from ..geo.raster import ArrayRaster, Band, ComputedRaster, Raster
+from ..geo.resample import block_averaged, block_mean, survey
 from .noise import Noise, estimate_noise
-from .observations import DataSet, dataset_rows, known_sigma, noise_model
 from .phase import FILTER_REACH, branch_cuts, filtered, integrate_network, residues, too_steep, unwrap_islands
 from .quadtree import SAMPLES, Cells, cell_factor, sample_quadtree, trace_mask
 
@@ -59,7 +58,7 @@ class Unwrapped:
 
 
 @dataclass(frozen=True)
-class Network:
+class ArcNetwork:
     """Points whose ``island`` is their tree, and the two ends of each arc as indexes into them."""
 
     cells: Cells
@@ -134,7 +133,7 @@ def arc_network(
     count: int = SAMPLES,
     deforming: Area | None = None,
     seed: int = 0,
-) -> Network:
+) -> ArcNetwork:
     """Quadtree points, joined by the shortest forest of those Delaunay arcs that can be unwrapped.
 
     ``metres_per_radian`` turns phase into displacement toward the satellite.
@@ -155,7 +154,7 @@ def arc_network(
     joined = np.flatnonzero(np.bincount(trees)[trees] > 1)
     cells = replace(cells, samples=replace(cells.samples, island=trees)).with_noise(noise.model, grid)
     first, second = (np.searchsorted(joined, end) for end in forest.nonzero())
-    return Network(cells[joined], first, second, noise)
+    return ArcNetwork(cells[joined], first, second, noise)
 
 
 def _coarsened(unwrapped: Unwrapped, factor: int) -> tuple[Array, Array]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require, require_positive
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..data.patches import Patches
 from .inversion import SlipModel
 from .mesh import fault_coordinates
-from .patches import Patches
 
 
 @dataclass(frozen=True)

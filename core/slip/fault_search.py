@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, rms
-from ..errors import require
-from ..geodesy import LocalPlane
-from ..grid import Bounds
-from ..progress import SILENT, Progress
-from .medium import HalfSpace, Medium
-from .observations import DataSet, plane_around
-from .patches import Patches, wrap_rake
+from ..base.arrays import Array, rms
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.patches import Patches, wrap_rake
+from ..data.samples import DataSet, plane_around
+from ..elastic.medium import HalfSpace, Medium
+from ..geo.geodesy import LocalPlane
+from ..geo.grid import Bounds
 from .uniform import DIP, LOG_WIDTH, STRIKE, TOP, Limits, Source, UniformMisfit, clockwise
-from .weighting import MODEL_ERROR, Fit, Weighting, balanced, variance_reduction
+from .weighting import MODEL_ERROR, DataSetFit, Weighting, balanced, variance_reduction
 
 DRAWS = 100
 MAX_SAMPLES = 3000  # nine unknowns need no more
@@ -33,12 +33,12 @@ class NodalPlane:
     """One fitted plane, as a single patch, with its weighted misfit."""
 
     patch: Patches
-    fits: list[Fit]
+    fits: list[DataSetFit]
     misfit: float
 
 
 @dataclass(frozen=True)
-class FaultFit:
+class UniformSlipFit:
     """The best plane, the best near its auxiliary plane, a patch for each draw of noise, and the best plane's fit
     to all the data, in their own order."""
 
@@ -46,7 +46,7 @@ class FaultFit:
     auxiliary: NodalPlane
     draws: Patches
     medium: Medium
-    fits: list[Fit]
+    fits: list[DataSetFit]
 
     def parameters(self, patches: Patches) -> dict[str, Array]:
         """Each quantity of the best patch or of the draws. Angles run on past their ends, so they can be averaged."""
@@ -84,7 +84,7 @@ def fit_fault(
     draws: int = DRAWS,
     seed: int = 0,
     progress: Progress = SILENT,
-) -> FaultFit:
+) -> UniformSlipFit:
     """Search widely on a few of the samples in a half-space, then refine on all of them in ``medium``.
 
     ``area`` (west, south, east, north) confines the rectangle's middle. Errors come from fitting the data plus
@@ -110,10 +110,10 @@ def fit_fault(
     _warn(planes[0], planes[1], progress)
     drawn = _redrawn(misfit, best, bounds, draws, rng, progress.part(0.6, 1))
     fits = [_whole_fit(dataset, fit, best, plane, medium) for dataset, fit in zip(datasets, planes[0].fits)]
-    return FaultFit(planes[0], planes[1], _patches([best, *drawn], plane)[1:], medium, fits)
+    return UniformSlipFit(planes[0], planes[1], _patches([best, *drawn], plane)[1:], medium, fits)
 
 
-def _whole_fit(dataset: DataSet, used: Fit, source: Source, plane: LocalPlane, medium: Medium) -> Fit:
+def _whole_fit(dataset: DataSet, used: DataSetFit, source: Source, plane: LocalPlane, medium: Medium) -> DataSetFit:
     """The fit to every sample of a set. One that had to be thinned has its ramp fitted without its covariance."""
     whole = dataset if len(dataset) == len(used.dataset) else replace(dataset, noise=None, covariance=None)
     return UniformMisfit([Weighting(whole, plane)], medium, Limits()).fits(source)[0]

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..progress import SILENT, Progress
-from ..table import Table
-from .patches import Patches
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..data.patches import Patches
 
 DEFAULT_DISTANCE_KM = 3.0
 _LEAST_SIGMA = 0.1  # of the offset: it stands for a whole patch, along which offsets vary by more than this

@@ -6,13 +6,13 @@ from typing import Callable
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..grid import Bounds, Grid, Window
-from ..raster import ComputedRaster, Raster
-from ..resample import read_on
-from .patches import Patches
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..data.patches import Patches
+from ..geo import geodesy
+from ..geo.grid import Bounds, Grid, Window
+from ..geo.raster import ComputedRaster, Raster
+from ..geo.resample import read_on
 
 Motion = Callable[[Array, Array], Array]  # from longitudes and latitudes to east, north and up (m), shaped (point, 3)
 COMPONENTS = ("ue", "un", "uu")

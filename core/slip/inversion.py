@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..hazard.moment import magnitude_from_moment
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
+from ..data.moment import magnitude_from_moment
+from ..data.patches import Patches
 from .field_offsets import FieldOffsets
 from .mesh import with_dip
-from .patches import Patches
-from .problem import Design, RakeLimits, SlipProblem, Solution
+from .problem import Design, RakeLimits, SlipProblem, SlipSolution
 from .rake import segment_rakes
-from .smoothing import Smoothing
+from .smoothing import SlipSmoothing
 from .tradeoff import solve_on, trade_off
-from .weighting import Fit, variance_reduction
+from .weighting import DataSetFit, variance_reduction
 
 RAKE_SPREAD = 45.0
 DRAWS = 50
@@ -32,10 +32,10 @@ class SlipModel:
     """The result of an inversion. ``slip_sd`` (m) and ``moment_sd`` (N m) are NaN if no noise was drawn."""
 
     problem: SlipProblem
-    curve: list[Solution]
-    solution: Solution
+    curve: list[SlipSolution]
+    solution: SlipSolution
     patches: Patches
-    fits: list[Fit]
+    fits: list[DataSetFit]
     slip_sd: Array
     moment_sd: float
 
@@ -58,7 +58,7 @@ class SlipModel:
 
 def set_up(
     design: Design,
-    smoothing: Smoothing,
+    smoothing: SlipSmoothing,
     rake: Array | float = np.nan,
     spread: float | None = RAKE_SPREAD,
     offsets: FieldOffsets | None = None,
@@ -118,8 +118,8 @@ def invert(
 
 
 def _redrawn(
-    problem: SlipProblem, solution: Solution, fits: Sequence[Fit], draws: int, seed: int, progress: Progress
-) -> list[Solution]:
+    problem: SlipProblem, solution: SlipSolution, fits: Sequence[DataSetFit], draws: int, seed: int, progress: Progress
+) -> list[SlipSolution]:
     rng = np.random.default_rng(seed)
     weightings, measured = problem.design.weightings, int(np.sum(~problem.offsets.is_bound)) if problem.offsets else 0
     noisy = [f.dataset.values[:, None] + w.draws(f.residual, draws, rng) for w, f in zip(weightings, fits)]

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry import LineString
 
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..geodesy import LocalPlane
-from ..polyline import Polyline
-from ..table import Table
-from .patches import Patches, Rectangles, checked, patches_from_fields, segment_labels
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.table import Table
+from ..data.patches import Patches, Rectangles, checked, patches_from_fields, segment_labels
+from ..geo.geodesy import LocalPlane
+from ..geo.polyline import Polyline
 
 MAX_PATCHES = 200_000
 AUTOMATIC_PATCHES = 400

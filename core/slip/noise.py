@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Array, robust_std
-from ..covariance import Covariance, fit_covariance, semivariogram
-from ..polygons import Area
-from ..raster import Raster
+from ..base.arrays import Array, robust_std
+from ..data.noise import Covariance
+from ..geo.polygons import Area
+from ..geo.raster import Raster
+from ..stats.covariance import fit_covariance, semivariogram
 
 _SIGNAL = 3.5  # standard deviations
 _MARGIN = 0.08  # of the frame, around the signal, where it is still fading

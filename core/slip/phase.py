@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from ..arrays import Array
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
 from .quadtree import pixels_on_lines
 
 COHERENCE_WINDOW = 7

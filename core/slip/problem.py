@@ -11,16 +11,16 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..data.patches import Patches
+from ..data.samples import DataSet
+from ..elastic.medium import Medium
+from ..stats.nonnegative import NonNegativeSolver
 from .field_offsets import FieldOffsets
-from .medium import Medium
-from .nonnegative import NonNegativeSolver
-from .observations import DataSet
-from .patches import Patches
-from .smoothing import Smoothing
-from .weighting import MODEL_ERROR, Fit, Weighting, balanced
+from .smoothing import SlipSmoothing
+from .weighting import MODEL_ERROR, DataSetFit, Weighting, balanced
 
 MAX_BYTES = 8e9
 _FAR = 3.0  # in fault sizes: beyond this, patches cannot be told apart
@@ -50,7 +50,7 @@ def on_basis(normal: Array, basis: sparse.spmatrix) -> Array:
 
 
 @dataclass(frozen=True)
-class Solution:
+class SlipSolution:
     """``slip`` holds the components (m), shaped (2, patch). ``misfit`` and ``penalty`` are the weighted sums of
     squares whose total was minimised; ``roughness`` is the root of the second without its smoothing factor."""
 
@@ -134,7 +134,7 @@ class Design:
         """Each set's displacements from slip components."""
         return [greens @ slip.ravel() for greens in self._greens]
 
-    def fits(self, slip: Array, values: Sequence[Array] | None = None) -> list[Fit]:
+    def fits(self, slip: Array, values: Sequence[Array] | None = None) -> list[DataSetFit]:
         """How slip components fit each set's own values, or those given."""
         given = values or [weighting.dataset.values for weighting in self.weightings]
         return [weighting.fit(*pair) for weighting, *pair in zip(self.weightings, self.predict(slip), given)]
@@ -150,7 +150,7 @@ class SlipProblem:
     def __init__(
         self,
         design: Design,
-        smoothing: Smoothing,
+        smoothing: SlipSmoothing,
         limits: RakeLimits,
         offsets: FieldOffsets | None = None,
         unit: float | None = None,
@@ -191,9 +191,9 @@ class SlipProblem:
         self,
         smoothing: float,
         values: Sequence[Array] | None = None,
-        start: Solution | None = None,
+        start: SlipSolution | None = None,
         offset_noise: Array | float = 0.0,
-    ) -> Solution:
+    ) -> SlipSolution:
         """The best slip for the data sets' own values, or for other ``values`` (an array per set) at their points.
 
         A similar solution as ``start`` makes it quicker, and so does keeping to one ``smoothing``.
@@ -209,7 +209,7 @@ class SlipProblem:
         misfit = self.design.misfit(slip, weighted) + np.sum((self._measured @ unknowns[:count] - sizes) ** 2)
         roughness = float(np.linalg.norm(self._operator @ slip))
         penalty = self.unit * (smoothing * roughness) ** 2
-        return Solution(smoothing, slip.reshape(2, -1), float(misfit), penalty, roughness, unknowns)
+        return SlipSolution(smoothing, slip.reshape(2, -1), float(misfit), penalty, roughness, unknowns)
 
     def _solver_for(self, smoothing: float) -> tuple[NonNegativeSolver, Array]:
         """The solver, and the part of the right-hand side that is due to lower bounds.

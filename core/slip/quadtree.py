@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..covariance import Covariance
-from ..errors import InputError, require, require_positive
-from ..grid import Grid
-from ..progress import SILENT, Progress
-from ..raster import FRAME_BANDS, Raster
-from ..resample import block_averaged, block_sum
-from .observations import DataSet, check_metres
+from ..base.arrays import Array
+from ..base.errors import InputError, require, require_positive
+from ..base.progress import SILENT, Progress
+from ..data.noise import Covariance
+from ..data.samples import DataSet, check_metres
+from ..geo.grid import Grid
+from ..geo.raster import FRAME_BANDS, Raster
+from ..geo.resample import block_averaged, block_sum
 
 SAMPLES = 1000
 _SMALLEST_CELLS, _LARGEST_CELLS = 400, 16  # along the longer side

@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
-from ..progress import SILENT, Progress
-from .nonnegative import NonNegativeSolver
-from .patches import wrap_rake
-from .problem import RakeLimits, SlipProblem, Solution, on_basis
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..data.patches import wrap_rake
+from ..stats.nonnegative import NonNegativeSolver
+from .problem import RakeLimits, SlipProblem, SlipSolution, on_basis
 
 _FIRST_TURNS = (0, 60, 120, 180, 240, 300)
 _LONGEST_STEP = 30.0
@@ -22,7 +22,7 @@ _MAX_STEPS = 15
 _EXTRA_SMOOTHING = 6.0  # so that the broad pattern decides, not detail bought with much slip that is barely seen
 
 
-def segment_rakes(free: SlipProblem, first: Solution, progress: Progress = SILENT) -> Array:
+def segment_rakes(free: SlipProblem, first: SlipSolution, progress: Progress = SILENT) -> Array:
     """A rake for each patch, from a problem in the slip components themselves and a rough solution of it."""
     design = free.design
     normal, right = free.normal(_EXTRA_SMOOTHING * first.smoothing), design.right_side(design.weighted_values())

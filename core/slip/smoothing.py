@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from .patches import Patches, Rectangles
+from ..base.arrays import Array
+from ..data.patches import Patches, Rectangles
 
 DEFAULT_ZERO_EDGES = ("start", "end", "bottom", "buried")
 _MIDDLES = ((0, 0.5), (1, 0.5), (0.5, 0), (0.5, 1))  # of the start, end, top and bottom edges
@@ -43,7 +43,7 @@ class _Links(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Smoothing:
+class SlipSmoothing:
     """``kind`` is "laplacian" or "gradient" (first differences).
 
     Slip tapers to zero at ``zero_edges``: any of start, end, bottom, buried (a top edge at depth) and surface.

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..progress import SILENT, Progress
-from .problem import SlipProblem, Solution
+from ..base.progress import SILENT, Progress
+from .problem import SlipProblem, SlipSolution
 
 FLAT_SLOPE = 0.1
 _BEND_SLOPE = 0.3
@@ -17,10 +17,10 @@ _LEAST_SMOOTHING = 1e-3
 _TAIL = 3  # flat points that end a curve
 
 
-def trade_off(problem: SlipProblem, progress: Progress = SILENT) -> list[Solution]:
+def trade_off(problem: SlipProblem, progress: Progress = SILENT) -> list[SlipSolution]:
     """Solutions from far too smooth to far too rough. Finer patches need more smoothing, so it starts higher."""
     steps = np.arange(np.ceil(np.log(3 * len(problem.design.patches) + 30) / np.log(_STEP)), -99, -1)
-    curve: list[Solution] = []
+    curve: list[SlipSolution] = []
     for smoothing in progress.each([value for value in _STEP**steps if value >= _LEAST_SMOOTHING]):
         curve.append(problem.solve(float(smoothing), start=curve[-1] if curve else None))
         slopes = _slopes(curve)
@@ -29,12 +29,12 @@ def trade_off(problem: SlipProblem, progress: Progress = SILENT) -> list[Solutio
     return curve
 
 
-def _slopes(curve: Sequence[Solution]) -> list[float]:
+def _slopes(curve: Sequence[SlipSolution]) -> list[float]:
     """Minus the slope of log misfit against log roughness, which at each optimum is the penalty over the misfit."""
     return [max(solution.penalty, 1e-300) / max(solution.misfit, 1e-300) for solution in curve]
 
 
-def knee(curve: Sequence[Solution], freedom: int, slope: float = FLAT_SLOPE) -> float:
+def knee(curve: Sequence[SlipSolution], freedom: int, slope: float = FLAT_SLOPE) -> float:
     """The smoothing where the curve has flattened: from there, 10% more roughness buys under 1% less misfit.
 
     Few or exact data can be fitted ever better, so their curve stays steep. Then it is the smoothest model that
@@ -51,7 +51,7 @@ def knee(curve: Sequence[Solution], freedom: int, slope: float = FLAT_SLOPE) -> 
     return curve[int(np.argmax(misfit <= max(_WELL_FITTED * freedom, 1.05 * misfit.min())))].smoothing
 
 
-def solve_on(problem: SlipProblem, curve: Sequence[Solution], smoothing: float | None = None) -> Solution:
+def solve_on(problem: SlipProblem, curve: Sequence[SlipSolution], smoothing: float | None = None) -> SlipSolution:
     """The solution for the given smoothing, or else for the curve's ``knee``.
 
     Where the noise has been measured, a model that fits to under half of it is fitting noise. It is smoothed more, but

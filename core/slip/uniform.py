@@ -9,13 +9,13 @@ from typing import Optional
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..arrays import Array
-from ..errors import require
-from ..progress import SILENT, Progress
-from .medium import Medium
-from .patches import Rectangles
-from .sites import Sites
-from .weighting import Fit, Weighting
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.patches import Rectangles
+from ..elastic.medium import Medium
+from ..elastic.sites import Receivers
+from .weighting import DataSetFit, Weighting
 
 Range = Optional[tuple[float, float]]
 # A geometry is a vector of these. East and north place the rectangle's middle; a dip over 90 leans the other way.
@@ -91,7 +91,9 @@ class UniformMisfit:
     def __init__(self, weightings: Sequence[Weighting], medium: Medium, limits: Limits) -> None:
         self.weightings, self.medium, self.limits = weightings, medium, limits
         parts = [weighting.sites for weighting in weightings]
-        self.sites = Sites(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Sites)))
+        self.sites = Receivers(
+            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Receivers))
+        )
         self._ends = np.cumsum(list(map(len, parts)))[:-1]
         self.values = self.weigh(np.concatenate([weighting.dataset.values for weighting in weightings]))
 
@@ -102,7 +104,7 @@ class UniformMisfit:
     def without_rake_limits(self) -> UniformMisfit:
         return UniformMisfit(self.weightings, self.medium, replace(self.limits, rake=None))
 
-    def fits(self, source: Source) -> list[Fit]:
+    def fits(self, source: Source) -> list[DataSetFit]:
         modelled = self.medium.response(source.rectangle, self.sites)[:, 0, :, 0] @ source.slip
         return [weighting.fit(part) for weighting, part in zip(self.weightings, np.split(modelled, self._ends))]
 

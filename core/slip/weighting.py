@@ -13,12 +13,13 @@ from scipy import linalg
 from scipy.optimize import brentq
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, rms
-from ..covariance import Covariance, fit_covariance, semivariogram
-from ..errors import InputError, require
-from ..geodesy import LocalPlane
-from .observations import DataSet
-from .sites import Sites
+from ..base.arrays import Array, rms
+from ..base.errors import InputError, require
+from ..data.noise import Covariance
+from ..data.samples import DataSet
+from ..elastic.sites import Receivers
+from ..geo.geodesy import LocalPlane
+from ..stats.covariance import fit_covariance, semivariogram
 
 MODEL_ERROR = 0.02  # of each displacement: no elastic model of planes fits better, however good the data are
 NOMINAL_SIGMA = 0.01  # m, until the residuals show the real one
@@ -33,7 +34,7 @@ _FEWEST_FOR_VARIOGRAM = 100
 
 
 @dataclass(frozen=True)
-class Fit:
+class DataSetFit:
     """How a model fits one data set. ``modelled`` is from the fault alone, and ``trend`` the ramp or constants."""
 
     dataset: DataSet
@@ -50,13 +51,13 @@ class Fit:
         return self.observed - self.modelled
 
 
-def variance_reduction(fits: Sequence[Fit]) -> float:
+def variance_reduction(fits: Sequence[DataSetFit]) -> float:
     """Percent of the detrended data's sum of squares that the model explains, unweighted."""
     total = sum(np.sum(fit.observed**2) for fit in fits)
     return float(100 * (1 - sum(np.sum(fit.residual**2) for fit in fits) / total)) if total > 0 else float("nan")
 
 
-def fit_table(fits: Sequence[Fit]) -> dict[str, list[Any]]:
+def fit_table(fits: Sequence[DataSetFit]) -> dict[str, list[Any]]:
     """For each data set: its size, variance reduction (%) and root-mean-square residual (m)."""
     return {
         "dataset": [fit.dataset.name for fit in fits],
@@ -72,7 +73,7 @@ class Weighting:
     def __init__(self, dataset: DataSet, plane: LocalPlane, model_error: float = MODEL_ERROR) -> None:
         self.dataset, self.factor = dataset, float(np.sqrt(dataset.weight))
         height = 0.0 if dataset.height_km is None else dataset.height_km
-        self.sites = Sites.on_plane(plane, dataset.lon, dataset.lat, dataset.look, height)
+        self.sites = Receivers.on_plane(plane, dataset.lon, dataset.lat, dataset.look, height)
         self._ramps = _ramp_columns(dataset, self.sites.positions)
         self._set_noise(_noise_root(dataset, self.sites.positions, model_error))
 
@@ -109,11 +110,11 @@ class Weighting:
         white *= self.factor
         return white
 
-    def fit(self, modelled: Array, values: Array | None = None) -> Fit:
+    def fit(self, modelled: Array, values: Array | None = None) -> DataSetFit:
         """The best trend between a model and the data, or other ``values`` at the same points."""
         dataset = self.dataset if values is None else replace(self.dataset, values=values)
         trend = self._ramps @ (self._coefficients @ (self._basis.T @ self._whiten(dataset.values - modelled)))
-        return Fit(dataset, modelled, trend)
+        return DataSetFit(dataset, modelled, trend)
 
     def scatter(self, residual: Array) -> float:
         """The size of a fit's residuals in units of their errors."""
@@ -154,7 +155,7 @@ class Weighting:
         return scale * self._root[:, None] * _draws_like(residual / self._root, self.sites.positions, count, rng)
 
 
-def balanced(weightings: Sequence[Weighting], fits: Sequence[Fit]) -> list[Weighting]:
+def balanced(weightings: Sequence[Weighting], fits: Sequence[DataSetFit]) -> list[Weighting]:
     """Each set's errors widened to its residuals, so that one with optimistic errors does not drown the others.
 
     A small set can be fitted exactly without being exact, so unstated errors stay near the typical residual.

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
-from ..covariance import stationary_fields
-from ..velocity.noise_shape import NoiseShape
+from ..base.arrays import Array
+from ..data.noise import stationary_fields
+from ..stats.noise_shape import NoiseShape
 
 _MEDIAN_PENALTY = np.pi / 2  # the variance of a median of independent values, over that of their mean
 _NEAR_BLOCKS = 3.5

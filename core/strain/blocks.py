@@ -8,16 +8,16 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..grid import Grid, Window
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Raster, refuse_filler
-from ..resample import lattice_over, read_on, survey
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..geo.grid import Grid, Window
+from ..geo.raster import ArrayRaster, Raster, refuse_filler
+from ..geo.resample import lattice_over, read_on, survey
 from ..velocity.frame_model import typical_sigma
 from .medians import block_medians
-from .trend import Trend
+from .trend import VelocityTrend
 
 _TILE_PIXELS = (1024, 2048)
 _SAMPLE_PIXELS = 300
@@ -27,7 +27,7 @@ _SAMPLE_PIXELS = 300
 class Blocks:
     """Arrays are shaped (component, block row, block column), for east and north, and are NaN without data."""
 
-    trend: Trend  # was subtracted first, which makes the medians independent of the reference frame
+    trend: VelocityTrend  # was subtracted first, which makes the medians independent of the reference frame
     median: Array
     row: Array  # where the median belongs: the weighted centre of its pixels, in blocks from the block's middle
     column: Array
@@ -48,7 +48,7 @@ def reduce_to_blocks(
     refuse_filler(values[:2], velocity.name)
     both = np.isfinite(values[1])
     require(both.any(), f"{velocity.name} has no pixel with both an east and a north velocity.")
-    trend = Trend.fit(*grid.to_lonlat(rows[both], columns[both]), values[:2, both])
+    trend = VelocityTrend.fit(*grid.to_lonlat(rows[both], columns[both]), values[:2, both])
     lattice = lattice_over(grid, 128)
     trend_raster = ArrayRaster(lattice, dict(zip(bands, trend.velocity(*lattice.lonlat()))))
     typical = [typical_sigma(sigma) for sigma in values[2:]]

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Array
-from ..covariance import grid_covariance
-from ..errors import require, require_positive
-from ..grid import Grid
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Raster
-from ..velocity.noise_shape import NoiseShape
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
+from ..geo.grid import Grid
+from ..geo.raster import ArrayRaster, Raster
+from ..stats.covariance import grid_covariance
+from ..stats.noise_shape import NoiseShape
 from ..velocity.units import in_mm_per_year
 from .block_noise import block_errors
 from .blocks import Blocks, reduce_to_blocks

@@ -6,16 +6,16 @@ from typing import Callable
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..grid import Bounds, Grid
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster
-from ..velocity.gnss_import import average_groups
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
+from ..data.station_import import average_groups
+from ..geo import geodesy
+from ..geo.grid import Bounds, Grid
+from ..geo.raster import ArrayRaster
 from ..velocity.interpolation import HorizontalField
 from .local_fit import Frames, Motion
-from .network import Network
+from .network import StationNetwork
 from .tensor import NANO, Tensor, strain_raster, tensor_on_sphere
 
 MAX_CELLS = 10_000_000
@@ -27,7 +27,7 @@ Estimator = Callable[[Array, Array, Progress], tuple[Array, Array]]
 
 
 def strain_map(
-    network: Network,
+    network: StationNetwork,
     estimator: Estimator,
     cell_km: float,
     bounds: Bounds | None = None,
@@ -60,7 +60,9 @@ def strain_map(
     return strain_raster(grid, Tensor(*estimates[0]), Tensor(*estimates[1]), resolution, more)
 
 
-def triangle_strain(network: Network, lon: Array, lat: Array, progress: Progress = SILENT) -> tuple[Array, Array]:
+def triangle_strain(
+    network: StationNetwork, lon: Array, lat: Array, progress: Progress = SILENT
+) -> tuple[Array, Array]:
     """The uniform strain of the Delaunay triangle that holds each place, and half that triangle's longest side."""
     sites = average_groups(network.stations, network.site_of)
     corners = network.triangulation.simplices
@@ -76,7 +78,7 @@ def triangle_strain(network: Network, lon: Array, lat: Array, progress: Progress
 
 
 def spline_strain(
-    network: Network, span_km: float | None, lon: Array, lat: Array, progress: Progress = SILENT
+    network: StationNetwork, span_km: float | None, lon: Array, lat: Array, progress: Progress = SILENT
 ) -> tuple[Array, Array]:
     """The slopes over ``span_km`` (by default the stations' spacing) of a spline in tension through each component."""
     stations = network.stations

@@ -11,29 +11,29 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.spatial import Delaunay, cKDTree
 
-from .. import geodesy
-from ..arrays import Array, rms
-from ..errors import require, require_positive
-from ..grid import Bounds, Grid
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import VELOCITY_BANDS, ArrayRaster, Raster
-from ..table import stack_columns
+from ..base.arrays import Array, rms
+from ..base.errors import require, require_positive
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..base.table import stack_columns
+from ..data.frames import VELOCITY, track_name
+from ..data.stations import Stations
+from ..geo import geodesy
+from ..geo.grid import Bounds, Grid
+from ..geo.raster import VELOCITY_BANDS, ArrayRaster, Raster
+from ..stats.noise_shape import NoiseShape
 from ..velocity.frame_model import FrameModel
-from ..velocity.frames import VELOCITY, track_name
-from ..velocity.gnss import Stations
-from ..velocity.noise_shape import NoiseShape
 from ..velocity.ramps import TILT_PRIOR, plane_terms
 from ..velocity.stitch import measure_frames
 from ..velocity.stitch_tables import ramp_columns
 from ..velocity.ties import StationTies
-from .joint_data import Layout, Observations, frame_observations, gnss_observations
-from .joint_smoothing import Judge, Smoothing
+from .joint_data import Observations, Unknowns, frame_observations, gnss_observations
+from .joint_smoothing import JointSmoothing, Judge
 from .joint_system import JointSystem
 from .node_field import NodeField
 from .surface import PAD, Spline2D, roughness
 from .tensor import NANO, strain_raster
-from .trend import Trend
+from .trend import VelocityTrend
 
 MAX_NODES = 4500  # the dense normal matrix and its factor then take 3 GB
 _DEFAULT_NODES = 1700
@@ -50,7 +50,7 @@ class JointSolution:
     velocity: Raster
     strain: Raster
     ramps: dict[str, Array]
-    smoothing: Smoothing
+    smoothing: JointSmoothing
 
 
 def joint_solve(
@@ -75,15 +75,15 @@ def joint_solve(
     area = _area([frame.grid for frame in frames], margin_km, spacing_km)
     lattice, spacing_km = area.subgrid(area.window.grown(PAD)), area.pixel_km()[1]
     stations = _stations_on(area, stations)
-    trend = Trend.fit(stations.lon, stations.lat, np.array([stations.east, stations.north]))
-    layout = Layout(lattice, trend, 3 if planar else 1)
+    trend = VelocityTrend.fit(stations.lon, stations.lat, np.array([stations.east, stations.north]))
+    layout = Unknowns(lattice, trend, 3 if planar else 1)
     progress.info(f"{layout.nodes:,} nodes {spacing_km:.1f} km apart; {len(stations)} stations; {len(models)} frames.")
     data = list(parallel_map(partial(frame_observations, layout, models), range(len(models)), progress.part(0.2, 0.4)))
     data.append(gnss_observations(layout, stations))
     reach_km = max(margin_km, spacing_km)
     system = _system(layout, data, _near(lattice, data, reach_km + spacing_km), len(models))
     judge = Judge(system, layout, data[-1], stations)
-    smoothing = Smoothing(weight, weight) if weight else judge.cross_validate(progress.part(0.4, 0.85))
+    smoothing = JointSmoothing(weight, weight) if weight else judge.cross_validate(progress.part(0.4, 0.85))
     unknowns = judge.solve(smoothing)
     errors = judge.calibrated(unknowns, system.error_draws(_DRAWS, np.random.default_rng(seed)))
     velocity, strain = _fields(layout, area, unknowns, errors, data, reach_km, progress.part(0.9, 1))
@@ -91,7 +91,7 @@ def joint_solve(
     return JointSolution(velocity, strain, _ramp_table(layout, models, ties, unknowns, errors), smoothing)
 
 
-def _noise_share(system: JointSystem, layout: Layout, errors: Array, data: Sequence[Observations]) -> float:
+def _noise_share(system: JointSystem, layout: Unknowns, errors: Array, data: Sequence[Observations]) -> float:
     """How much of the strain's variance is noise, which inflates a moment rate, and not smoothing, which does not."""
     lon, lat = (np.concatenate([getattr(part, name) for part in data]) for name in ("lon", "lat"))
     step = layout.lattice.dy / 4
@@ -152,7 +152,7 @@ def _supported(grid: Grid, data: Sequence[Observations], reach_km: float) -> Arr
     return (between & _near(grid, data, reach_km)) | _near(grid, data, 0.7 * _CELLS_PER_NODE * grid.pixel_km()[1])
 
 
-def _system(layout: Layout, data: Sequence[Observations], near: Array, frames: int) -> JointSystem:
+def _system(layout: Unknowns, data: Sequence[Observations], near: Array, frames: int) -> JointSystem:
     active = ndimage.binary_dilation(near, np.ones((3, 3)), PAD)
     spread = sparse.identity(layout.nodes, format="csr")[:, active.ravel()]
     bending = spread @ roughness(active.astype(float), layout.lattice.pixel_km()[1] ** -2, _TENSION_KM**-2) @ spread.T
@@ -164,7 +164,7 @@ def _system(layout: Layout, data: Sequence[Observations], near: Array, frames: i
 
 
 def _fields(
-    layout: Layout,
+    layout: Unknowns,
     area: Grid,
     unknowns: Array,
     errors: Array,
@@ -189,7 +189,7 @@ def _fields(
 
 
 def _ramp_table(
-    layout: Layout, frames: Sequence[FrameModel], ties: Sequence[StationTies], unknowns: Array, errors: Array
+    layout: Unknowns, frames: Sequence[FrameModel], ties: Sequence[StationTies], unknowns: Array, errors: Array
 ) -> dict[str, Array]:
     rows = []
     for number, (frame, tie) in enumerate(zip(frames, ties)):

@@ -11,16 +11,16 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array
-from ..grid import Grid, Window
-from ..raster import FRAME_BANDS, ComputedRaster
-from ..resample import block_averaged
+from ..base.arrays import Array
+from ..data.stations import Stations
+from ..geo.grid import Grid, Window
+from ..geo.raster import FRAME_BANDS, ComputedRaster
+from ..geo.resample import block_averaged
 from ..velocity.frame_model import FrameModel
-from ..velocity.gnss import Stations
 from ..velocity.ramps import plane_terms
 from ..velocity.ties import missing_vertical_sigma
 from .surface import spline_rows
-from .trend import Trend
+from .trend import VelocityTrend
 
 MAX_BLOCKS_PER_FRAME = 900
 STATION_SCATTER = 0.15  # mm/yr: local motion that no smooth field follows
@@ -40,11 +40,11 @@ class Observations:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Unknowns:
     """The unknowns: east, north and up at each node of ``lattice``, less the trend; then each frame's ramp."""
 
     lattice: Grid
-    trend: Trend
+    trend: VelocityTrend
     ramp_terms: int
 
     @property
@@ -58,7 +58,7 @@ class Layout:
         return spline_rows(*self.lattice.locate(lon, lat), self.lattice.shape)
 
 
-def gnss_observations(layout: Layout, stations: Stations) -> Observations:
+def gnss_observations(layout: Unknowns, stations: Stations) -> Observations:
     """A station without a vertical says, loosely, that it is 0."""
     east, north = np.array([stations.east, stations.north]) - layout.trend.velocity(stations.lon, stations.lat)
     vertical = stations.has_vertical
@@ -72,7 +72,7 @@ def gnss_observations(layout: Layout, stations: Stations) -> Observations:
     return Observations(np.arange(3 * layout.nodes), design.tocsr(), values, stations.lon, stations.lat)
 
 
-def frame_observations(layout: Layout, frames: Sequence[FrameModel], number: int) -> Observations:
+def frame_observations(layout: Unknowns, frames: Sequence[FrameModel], number: int) -> Observations:
     """A frame's means in blocks about as large as the lattice's cells, weighted by its full noise covariance."""
     frame, grid = frames[number], frames[number].raster.grid
     pixel_km = math.sqrt(math.prod(grid.pixel_km()))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg, sparse
 
-from ..arrays import Array
+from ..base.arrays import Array
 from .joint_data import Observations
 
 

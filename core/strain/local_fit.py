@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
+from ..base.arrays import Array
+from ..data.stations import Stations
+from ..geo import geodesy
+from ..geo.rigid import best_rotation, rotation_design
 from ..velocity.euler import horizontal, local_axes
-from ..velocity.gnss import Stations
-from ..velocity.rigid import best_rotation, rotation_design
 from .tensor import NANO, Tensor
 
 _FLATTEST = 1e-5  # the square of width over length, below which a group of stations is a line

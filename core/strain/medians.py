@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 _LARGE_BLOCK = 8000  # pixels; above this, bracketing the median beats sorting the block
 _PROBE = 400

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import Delaunay, Voronoi, cKDTree
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
-from ..grid import Bounds
-from ..velocity.gnss import Stations
+from ..base.arrays import Array
+from ..base.errors import require
+from ..data.stations import Stations
+from ..geo import geodesy
+from ..geo.grid import Bounds
 
 MIN_SITES = 3
 MAX_STATIONS = 200_000
@@ -19,7 +19,7 @@ _LEAST_REACH_KM = 75.0
 _WIDEST = 4  # times the reach: smoothing over more would bring in the strain of other regions
 
 
-class Network:
+class StationNetwork:
     """Stations on a local plane in km. Those within a metre of each other are one site.
 
     Strain is estimated up to ``reach_km`` from a station. By default that spans the ordinary gaps, but not holes.

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..grid import Grid
+from ..base.arrays import Array
+from ..geo.grid import Grid
 from .surface import Spline2D
 from .tensor import NANO, Tensor, ground_gradient, tensor_on_sphere
-from .trend import Trend
+from .trend import VelocityTrend
 
 
 class NodeField:
     """``nodes`` are the lattices of east and north velocity, less the trend. Results are NaN outside ``known``."""
 
-    def __init__(self, grid: Grid, spline: Spline2D, cells_per_node: Array, trend: Trend, known: Array) -> None:
+    def __init__(self, grid: Grid, spline: Spline2D, cells_per_node: Array, trend: VelocityTrend, known: Array) -> None:
         self.known, self._spline, self._trend = known, spline, trend
         self._lon, self._lat = grid.lonlat()
         self._steps = grid.pixel_steps() * np.reshape(cells_per_node, (2, 1, 1, 1))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
-from ..arrays import Array
+from ..base.arrays import Array
 
 PAD = 2  # nodes beyond the data that a cubic B-spline reaches
 _CURVATURE = 0.0005

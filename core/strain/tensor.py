@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..geodesy import EARTH_RADIUS_KM
-from ..grid import Grid
-from ..raster import ArrayRaster, Raster
-from ..resample import preview
+from ..base.arrays import Array
+from ..geo.geodesy import EARTH_RADIUS_KM
+from ..geo.grid import Grid
+from ..geo.raster import ArrayRaster, Raster
+from ..geo.resample import preview
 
 NANO = 1000.0  # one mm/yr per km, in nanostrain/yr
 UNIT = "nanostrain/yr"

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import geodesy
-from ..arrays import Array
-from ..velocity.rigid import rotation_design
+from ..base.arrays import Array
+from ..geo import geodesy
+from ..geo.rigid import rotation_design
 
 _STEP_DEGREES = 1e-3
 
 
 @dataclass(frozen=True)
-class Trend:
+class VelocityTrend:
     lon: float
     lat: float
     coefficients: Array
 
     @classmethod
-    def fit(cls, lon: Array, lat: Array, velocity: Array) -> Trend:
+    def fit(cls, lon: Array, lat: Array, velocity: Array) -> VelocityTrend:
         """Least squares to east and north velocities, shaped (2, point)."""
         centre = geodesy.mean_longitude(lon), float(lat.mean())
         design = _design(*centre, lon, lat).reshape(-1, 6)

@@ -13,12 +13,12 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from ..errors import require
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
 from .local_fit import Frames, Motion
-from .network import Network
+from .network import StationNetwork
 
 CUTOFF = 2.15  # smoothing distances: beyond it a station's weight is under 1%, and is dropped
 _USUAL_LIMIT_KM = 100.0  # to find stations all round, smoothing may grow to this, or to the multiple below
@@ -35,7 +35,7 @@ class Visr:
 
     def __init__(
         self,
-        network: Network,
+        network: StationNetwork,
         threshold: float = 24.0,
         sigma_floor: float = 0.5,
         barriers: Sequence[Array] = (),

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..data.pairs import PairNetwork
 from .elimination import Solver
 from .inversion import chunks, root_mean_square, solve_pixels
-from .network import Network
 
 _LEVELLING_PIXELS = 2000
 _LEVELLING_ROUNDS = 5
@@ -22,7 +22,7 @@ _MAX_DROPPED = 0.25  # beyond this share the stack is noisy, and dropping more w
 class Closure:
     """How well a stack's pairs agree, whatever the reference area. Phases are in radians."""
 
-    network: Network
+    network: PairNetwork
     levels: Array  # the constant (mm) to take from each pair so that loops close over most of the area
     misclosure: Array  # (pair, pixel): each pair minus what the network gives for it
     open_loops: Array  # per pair: closures of its loops, over all pixels, that are off by more than pi
@@ -65,7 +65,7 @@ def row_medians(values: Array) -> Array:
     return np.array([np.median(row[np.isfinite(row)]) if np.isfinite(row).any() else 0.0 for row in values])
 
 
-def check_closure(network: Network, values: Array, mm_per_radian: float, progress: Progress = SILENT) -> Closure:
+def check_closure(network: PairNetwork, values: Array, mm_per_radian: float, progress: Progress = SILENT) -> Closure:
     """Invert values (mm) shaped (pair, pixel), each pair having an unknown constant."""
     solver = Solver(network)
     levels = _levels(solver, values, mm_per_radian)
@@ -110,7 +110,7 @@ def find_bad_pairs(
     return closure, bad
 
 
-def _worst_spare_pairs(network: Network, used: Array, rms: Array, limit: float) -> list[int]:
+def _worst_spare_pairs(network: PairNetwork, used: Array, rms: Array, limit: float) -> list[int]:
     """The pairs above ``limit`` and half the worst, as far as the network can spare them.
 
     A pair stays if the network would break without it, or if one of its dates would be left with a single pair: with

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, rms
-from ..errors import require
-from ..grid import Grid
-from ..polygons import Area
-from ..raster import Raster
-from ..resample import read_on
-from ..velocity.frames import Geometry
-from .dates import DAYS_PER_YEAR
+from ..base.arrays import Array, rms
+from ..base.date_lists import DAYS_PER_YEAR
+from ..base.errors import require
+from ..data.pairs import PairNetwork
+from ..geo.grid import Grid
+from ..geo.look import Geometry
+from ..geo.polygons import Area
+from ..geo.raster import Raster
+from ..geo.resample import read_on
 from .elimination import Solver
-from .network import Network
 
 RAMP_COHERENCE = 0.5
 _MIN_FIT_PIXELS = 20
@@ -89,7 +89,9 @@ class Surfaces:
             yield np.tensordot(self.coefficients[day], terms, 1)
 
 
-def fit_surfaces(ramp: Ramp, network: Network, frame: Grid, grid: Grid, values: Array, coherence: Array) -> Surfaces:
+def fit_surfaces(
+    ramp: Ramp, network: PairNetwork, frame: Grid, grid: Grid, values: Array, coherence: Array
+) -> Surfaces:
     """Fit each pair of a sample on ``grid``, then invert each coefficient for a value per date: loops stay closed."""
     terms = ramp.terms(frame, grid)
     usable = np.isfinite(terms).all(axis=0)

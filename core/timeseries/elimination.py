@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from .network import Network
+from ..base.arrays import Array
+from ..data.pairs import PairNetwork
 
 
 class _Step(NamedTuple):
@@ -22,7 +22,7 @@ class _Step(NamedTuple):
     links: slice  # where those links are stored
 
 
-class Solution(NamedTuple):
+class DateSolution(NamedTuple):
     """Arrays shaped (date, pixel). Each connected group of dates has an arbitrary constant of its own."""
 
     values: Array
@@ -33,7 +33,7 @@ class Solution(NamedTuple):
 class Solver:
     """The order of elimination for one network, worked out once."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: PairNetwork) -> None:
         self.network = network
         self._steps = _fewest_links_first(network)
         self.link_count = self._steps[-1].links.stop
@@ -42,7 +42,7 @@ class Solver:
             link[date, neighbours] = link[neighbours, date] = np.arange(links.start, links.stop)
         self._link = link
 
-    def solve(self, values: Array, weights: Array | None = None) -> Solution:
+    def solve(self, values: Array, weights: Array | None = None) -> DateSolution:
         """Values by date from values shaped (pair, pixel), with NaN for gaps. ``weights`` are positive."""
         valid = np.isfinite(values)
         known = np.where(valid, values, 0).astype(float)
@@ -55,7 +55,7 @@ class Solver:
             shares, inverse_pivots, groups = self._factorise(weights)
             known *= weights
         by_date = self._substitute(shares, inverse_pivots, self.network.incidence @ known)
-        return Solution(by_date, groups, np.count_nonzero(inverse_pivots == 0, axis=0))
+        return DateSolution(by_date, groups, np.count_nonzero(inverse_pivots == 0, axis=0))
 
     def _factorise(self, weights: Array) -> tuple[Array, Array, Array]:
         """Each link's share of its date's pivot, the inverse pivots (0 for a group's last date), and the groups."""
@@ -91,7 +91,7 @@ class Solver:
         return values
 
 
-def _fewest_links_first(network: Network) -> list[_Step]:
+def _fewest_links_first(network: PairNetwork) -> list[_Step]:
     """The minimum-degree order: time order for a band, and still sparse with annual pairs or a common date."""
     linked = np.zeros((len(network.dates),) * 2, dtype=bool)
     linked[network.first, network.second] = linked[network.second, network.first] = True

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..grid import Window
-from .elimination import Solution, Solver
+from ..base.arrays import Array
+from ..data.stacks import Stack
+from ..geo.grid import Window
+from .elimination import DateSolution, Solver
 from .model import TimeModel, fit_across_gaps, fit_connected, smoother
-from .stack import Stack
 
 QUALITY_BANDS = ("misclosure", "open_loops", "pairs", "gaps")
 SUSPECT_RADIANS = 1.0  # noise seldom misfits by more
@@ -48,7 +48,7 @@ def chunks(solver: Solver, pixels: int) -> list[slice]:
 
 def solve_pixels(
     solver: Solver, values: Array, mm_per_radian: float, reweight: str = "never", weights: Array | None = None
-) -> tuple[Solution, Array]:
+) -> tuple[DateSolution, Array]:
     """The solution, and each pair's misclosure in radians. See ``Inversion`` for ``reweight``."""
     solution = solver.solve(values, weights)
     misclosure = (values - solver.network.differences(solution.values)) / mm_per_radian
@@ -130,7 +130,7 @@ class _PixelSolver:
             return np.array([[interferogram.weight] for interferogram in self.stack.interferograms])
         return None
 
-    def _fit(self, solution: Solution) -> Array:
+    def _fit(self, solution: DateSolution) -> Array:
         """Rows of the series from its first date, the coefficients and their sigmas."""
         fit = fit_connected(self.design, solution.values)
         broken = solution.group_count > 1

@@ -10,9 +10,9 @@ from typing import Callable, NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ..arrays import Array
-from ..errors import require, require_positive
-from .dates import DAYS_PER_YEAR, days_since, parse_dates
+from ..base.arrays import Array
+from ..base.date_lists import DAYS_PER_YEAR, days_since, parse_dates
+from ..base.errors import require, require_positive
 
 DECAYS: dict[str, Callable[[Array], Array]] = {"exponential": lambda time: -np.expm1(-time), "logarithmic": np.log1p}
 _HARMONICS = ("annual", "semiannual")
@@ -85,7 +85,7 @@ class TimeModel:
         return cls(harmonics, step_dates, decay, next(iter(starts or step_dates), None) if decay else None, decay_days)
 
 
-class Fit(NamedTuple):
+class TimeModelFit(NamedTuple):
     """``coefficients`` and ``sigmas`` are shaped (term, pixel), the others (date, pixel)."""
 
     coefficients: Array
@@ -94,7 +94,7 @@ class Fit(NamedTuple):
     residuals: Array
 
 
-def fit_connected(design: Array, series: Array) -> Fit:
+def fit_connected(design: Array, series: Array) -> TimeModelFit:
     """Least squares for series without gaps. Sigmas take the scatter about the fit for white noise."""
     centred = design - design.mean(axis=0)
     inverse = np.linalg.pinv(centred)
@@ -102,10 +102,10 @@ def fit_connected(design: Array, series: Array) -> Fit:
     trend = centred @ coefficients
     residuals = series - series.mean(axis=0) - trend
     variance = _variance(residuals, np.array(len(design) - design.shape[1] - 1))
-    return Fit(coefficients, np.sqrt(np.sum(inverse**2, axis=1)[:, None] * variance), trend, residuals)
+    return TimeModelFit(coefficients, np.sqrt(np.sum(inverse**2, axis=1)[:, None] * variance), trend, residuals)
 
 
-def fit_across_gaps(design: Array, series: Array, groups: Array) -> Fit:
+def fit_across_gaps(design: Array, series: Array, groups: Array) -> TimeModelFit:
     """Least squares with a free constant for each pixel's groups of dates, so that gaps widen the sigmas.
 
     ``trend + residuals`` is the series joined across its gaps: NSBAS (López-Quiroz et al. 2009) in the limit of a
@@ -129,7 +129,7 @@ def fit_across_gaps(design: Array, series: Array, groups: Array) -> Fit:
     group_count = np.rint((1 / sizes).reshape(series.shape).sum(axis=0))
     variance = _variance(residuals, len(design) - group_count - len(scale))
     unscale = np.where(inflation < _HIDDEN, 1 / scale[:, None], np.nan)
-    return Fit(scaled * unscale, np.sqrt(inflation * variance) * unscale, design / scale @ scaled, residuals)
+    return TimeModelFit(scaled * unscale, np.sqrt(inflation * variance) * unscale, design / scale @ scaled, residuals)
 
 
 def _variance(residuals: Array, freedom: Array) -> Array:

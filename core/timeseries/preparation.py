@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, rms
-from ..errors import require
-from ..polygons import Area
-from ..progress import SILENT, Progress
+from ..base.arrays import Array, rms
+from ..base.errors import listing, require
+from ..base.progress import SILENT, Progress
+from ..data.pairs import PairNetwork, pair_name
+from ..data.stacks import Stack
+from ..geo.polygons import Area
 from .closure import Closure, check_closure, find_bad_pairs
 from .corrections import Agreement, Delays, Ramp
 from .inversion import SUSPECT_RADIANS
-from .network import Network, pair_name
 from .reference import Region, choose_reference, reference_values
 from .sample import Sample, apply_corrections, take_sample
-from .stack import Stack
 from .store import Store
 
 USED, BAD, SHORT, UNREFERENCED = "used", "misclosure", "short", "no reference"
@@ -103,11 +103,6 @@ def _offsets(stack: Stack, used: Array, region: Region, progress: Progress) -> A
     return offsets
 
 
-def listing(names: Sequence[str], shown: int = 8) -> str:
-    """Names for a message."""
-    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
-
-
 def _describe_pairs(prepared: Prepared, reference_misfit: Array, progress: Progress) -> None:
     status, closure = prepared.status, prepared.closure
     if SHORT in status:
@@ -126,7 +121,7 @@ def _describe_pairs(prepared: Prepared, reference_misfit: Array, progress: Progr
             progress.warn(f"{finding}: {listing(names)}.")
 
 
-def _describe_network(original: Network, final: Network, progress: Progress) -> None:
+def _describe_network(original: PairNetwork, final: PairNetwork, progress: Progress) -> None:
     lost = sorted(set(original.dates) - set(final.dates))
     if lost:
         progress.warn(f"These dates have no pair left, and so no band: {listing(list(map(str, lost)))}.")

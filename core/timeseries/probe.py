@@ -7,37 +7,17 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..polygons import Area
-from ..raster import Raster
-from .dates import find_dates
+from ..base.arrays import Array
+from ..base.errors import require
+from ..data.series import Series, band_dates
+from ..data.stacks import MM_PER_UNIT
+from ..geo.polygons import Area
+from ..geo.raster import Raster
 from .model import TimeModel, fit_connected, with_best_decay
 from .reference import Region
-from .stack import MM_PER_UNIT
 
 _TILE_SIDE = 256
 _MAX_VALUES = 100_000_000  # the user waits while these are read
-
-
-def band_dates(raster: Raster) -> list[date]:
-    """The date of each band of a time series."""
-    found = [find_dates(band) for band in raster.bands]
-    require(
-        len(found) > 1 and all(len(dates) == 1 for dates in found),
-        f"{raster.name} is not a time series: each of its bands must be described by a date.",
-    )
-    return [dates[0] for dates in found]
-
-
-@dataclass(frozen=True)
-class Series:
-    """The mean and standard deviation (mm) of ``pixels`` pixels, at the dates that have values."""
-
-    dates: list[date]
-    mean: Array
-    spread: Array
-    pixels: int
 
 
 def read_series(raster: Raster, area: Area) -> Series:

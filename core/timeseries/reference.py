@@ -8,17 +8,17 @@ from functools import partial
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geodesy import WGS84
-from ..grid import Bounds, Grid, Window
-from ..parallel import parallel_map
-from ..polygons import Area
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.stacks import Stack
+from ..geo.geodesy import WGS84
+from ..geo.grid import Bounds, Grid, Window
+from ..geo.polygons import Area
 from .closure import row_medians
 from .inversion import root_mean_square
 from .sample import Sample
-from .stack import Stack
 
 AUTOMATIC_PIXELS = 5  # a side
 _MIN_COMMON_SHARE = 0.25

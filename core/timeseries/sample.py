@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..grid import Grid
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.stacks import Correction, Interferogram, Stack, remove
+from ..geo.grid import Grid
 from .corrections import Agreement, Delays, Ramp, agreement, fit_surfaces
-from .stack import Correction, Interferogram, Stack, remove
 from .store import Store
 
 _SAMPLE_VALUES = 6_000_000

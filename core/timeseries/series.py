@@ -9,16 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..grid import Window
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Raster, SingleBand
-from ..velocity.frames import Geometry, build_frame
+from ..base.arrays import Array
+from ..base.errors import listing, require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.frames import build_frame
+from ..data.stacks import TILE_MEGABYTES, Stack
+from ..geo.grid import Window
+from ..geo.look import Geometry
+from ..geo.raster import ArrayRaster, Raster, SingleBand
 from .inversion import QUALITY_BANDS, Inversion, invert_tile, result_bands
-from .preparation import Prepared, listing
-from .stack import TILE_MEGABYTES, Stack
+from .preparation import Prepared
 from .store import Store
 
 _OUTPUT_TILE_VALUES = 8_000_000

@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import require
-from ..grid import Window
-from ..polygons import Area
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, ComputedRaster, Raster
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.stacks import Stack
+from ..geo.grid import Window
+from ..geo.polygons import Area
+from ..geo.raster import ArrayRaster, ComputedRaster, Raster
 from .corrections import Agreement, Delays, Ramp, agreement
 from .reference import Region, reference_values
 from .sample import apply_corrections, take_sample
-from .stack import Stack
 
 
 @dataclass(frozen=True)

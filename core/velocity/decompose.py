@@ -9,19 +9,19 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..grid import Grid, Window, enclosing_grid
-from ..look import check_look
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import FRAME_BANDS, VELOCITY_BANDS, ArrayRaster, ComputedRaster, Raster
-from ..resample import lattice_over, read_on, survey
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.frames import VELOCITY, check_frames, frame_name
+from ..data.stations import Stations
+from ..geo.grid import Grid, Window, enclosing_grid
+from ..geo.look import check_look
+from ..geo.raster import FRAME_BANDS, VELOCITY_BANDS, ArrayRaster, ComputedRaster, Raster
+from ..geo.resample import lattice_over, read_on, survey
+from ..stats.noise_shape import NoiseShape
 from .frame_model import typical_sigma, usable_sigma
-from .frames import VELOCITY, check_frames, frame_name
-from .gnss import Stations
 from .interpolation import HorizontalField, stations_around
-from .noise_shape import NoiseShape
 from .station_samples import sample_stations
 from .units import in_mm_per_year
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
-from .gnss import Stations
+from ..base.arrays import Array
+from ..base.errors import require
+from ..data.stations import Stations
+from ..geo import geodesy
 from .interpolation import SIGMA_FLOOR
 
 NANORADIANS_PER_YEAR = np.radians(1) * 1000  # in one degree per million years

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import stats
 
-from ..arrays import Array, rms
+from ..base.arrays import Array, rms
 from .ties import StationTies
 
 _SIGNIFICANCE = 0.01

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..covariance import Covariance, grid_covariance
-from ..errors import require
-from ..grid import Grid
-from ..raster import Raster
-from ..resample import block_mean, preview
-from .frames import DEFAULT_SIGMA, VELOCITY, frame_name
+from ..base.arrays import Array
+from ..base.errors import require
+from ..data.frames import DEFAULT_SIGMA, VELOCITY, frame_name
+from ..data.noise import Covariance
+from ..geo.grid import Grid
+from ..geo.raster import Raster
+from ..geo.resample import block_mean, preview
+from ..stats.covariance import grid_covariance
 
 _PREVIEW_PIXELS = 250
 _DIP_LENGTHS_KM = np.geomspace(2, 100, 25)

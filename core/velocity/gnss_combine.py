@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
+from ..data.station_import import average_groups
+from ..data.stations import Stations
+from ..geo import geodesy
 from .euler import MIN_SITES, RotationFit, fit_rotation, horizontal
-from .gnss import Stations
-from .gnss_import import average_groups
 
 FRAME_DIFFERENCE = 2.0  # mm/yr: solutions that differ by more at most shared sites are in different frames
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
+from ..base.arrays import Array
+from ..base.errors import require
+from ..data.stations import Stations
+from ..geo import geodesy
 from .euler import fit_rotation, horizontal, local_axes
-from .gnss import Stations
 
 MIN_NEIGHBOURS = 6
 _PASSES = 5

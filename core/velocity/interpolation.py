@@ -13,14 +13,14 @@ from scipy import linalg, optimize, special
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require
-from ..grid import Grid
-from ..progress import SILENT, Progress
-from ..resample import lattice_over
-from .gnss import Stations
-from .rigid import best_rotation, rotation_design
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.stations import Stations
+from ..geo import geodesy
+from ..geo.grid import Grid
+from ..geo.resample import lattice_over
+from ..geo.rigid import best_rotation, rotation_design
 
 SIGMA_FLOOR = 0.1  # mm/yr: no site is better than this, whatever its file says
 MAX_DISTANCE_KM = 1000

@@ -16,10 +16,10 @@ import numpy as np
 from scipy import optimize, special
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array
-from ..covariance import Covariance
-from ..errors import require
-from ..progress import SILENT, Progress
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.noise import Covariance
 from .swath import Samples
 
 DEPTH_RANGE_KM = (1.0, 50.0)  # the prior is uniform in the logarithm, as are those below
@@ -35,20 +35,20 @@ _NEGLIGIBLE = 1e-4
 _LEAST_SIDE = 0.05  # of the data's span
 
 
-class Estimate(NamedTuple):
+class MeanAndSigma(NamedTuple):
     value: float = np.nan
     sigma: float = np.nan
 
 
 @dataclass(frozen=True)
-class FaultFit:
+class LockedFaultFit:
     """Posterior means and one-sigma errors, in mm/yr and km. The rates have the sign of the step in velocity."""
 
-    slip_rate: Estimate
-    locking_depth: Estimate
-    creep_rate: Estimate
-    creep_depth: Estimate
-    position: Estimate
+    slip_rate: MeanAndSigma
+    locking_depth: MeanAndSigma
+    creep_rate: MeanAndSigma
+    creep_depth: MeanAndSigma
+    position: MeanAndSigma
     correlation: float  # between the size of the slip rate and the locking depth
     noise: Covariance
     curve: Array  # distances and the likeliest model's velocities, shaped (2, n)
@@ -174,7 +174,7 @@ def fit_locked_fault(
     tilt: bool = False,
     free_position: bool = False,
     progress: Progress = SILENT,
-) -> FaultFit:
+) -> LockedFaultFit:
     """Fit ``samples`` that lie ``distance`` km from the fault, or with ``free_position`` from any origin.
 
     ``tilt`` adds a uniform gradient, for a block's rotation or an orbital ramp.
@@ -203,12 +203,12 @@ def _require_both_sides(blocks: _Blocks, position: float, message: str, least: f
         require(np.sum(side > 0) >= MIN_BLOCKS_EACH_SIDE and side.max() >= least * blocks.span, message)
 
 
-def _shape_estimate(weight: Array, values: Array) -> Estimate:
+def _shape_estimate(weight: Array, values: Array) -> MeanAndSigma:
     mean = np.sum(weight * values)
-    return Estimate(float(mean), float(np.sqrt(np.sum(weight * (values - mean) ** 2))))
+    return MeanAndSigma(float(mean), float(np.sqrt(np.sum(weight * (values - mean) ** 2))))
 
 
-def _rate_estimate(posterior: _Posterior, column: int) -> Estimate:
+def _rate_estimate(posterior: _Posterior, column: int) -> MeanAndSigma:
     """The mean, and half the central 68% interval: the posterior's long tails would inflate a standard deviation."""
     likely = posterior.weight > _NEGLIGIBLE * posterior.weight.max()
     weight = posterior.weight[likely] / posterior.weight[likely].sum()
@@ -219,14 +219,14 @@ def _rate_estimate(posterior: _Posterior, column: int) -> Estimate:
         return weight @ special.ndtr((rate - rates) / sigma) - special.ndtr(sigmas)
 
     low, high = (optimize.brentq(excess, *bracket, args=(sigmas,)) for sigmas in (-1, 1))
-    return Estimate(float(weight @ rates), (high - low) / 2)
+    return MeanAndSigma(float(weight @ rates), (high - low) / 2)
 
 
-def _summary(blocks: _Blocks, shapes: Array, posterior: _Posterior, tilt: bool) -> FaultFit:
+def _summary(blocks: _Blocks, shapes: Array, posterior: _Posterior, tilt: bool) -> LockedFaultFit:
     weight, rates, variances, white = posterior
     slip = _rate_estimate(posterior, 0)
     depth, position, creep_depth = (_shape_estimate(weight, values) for values in shapes.T)
-    creep = (_rate_estimate(posterior, 1), creep_depth) if shapes[:, 2].any() else (Estimate(), Estimate())
+    creep = (_rate_estimate(posterior, 1), creep_depth) if shapes[:, 2].any() else (MeanAndSigma(), MeanAndSigma())
     spread = np.hypot(_shape_estimate(weight, rates[..., 0]).sigma, np.sqrt(np.sum(weight * variances[..., 0])))
     covariance = np.sum(weight * (rates[..., 0] - slip.value) * (shapes[:, 0] - depth.value))
     correlation = float(np.sign(slip.value) * covariance / max(spread * depth.sigma, 1e-300))
@@ -241,4 +241,4 @@ def _summary(blocks: _Blocks, shapes: Array, posterior: _Posterior, tilt: bool) 
     curve = np.array([x, blocks.value.mean() + rates[model, shape] @ _design(x, shapes[[shape]], tilt)[0]])
     likely = weight > _NEGLIGIBLE * weight.max()
     mixture = np.array(np.broadcast_arrays(weight, shapes[:, 0], rates[..., 0], variances[..., 0]))[:, likely]
-    return FaultFit(slip, depth, *creep, position, correlation, noise, curve, mixture)
+    return LockedFaultFit(slip, depth, *creep, position, correlation, noise, curve, mixture)

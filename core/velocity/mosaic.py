@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..grid import Grid, Window, enclosing_grid
-from ..raster import FRAME_BANDS, ComputedRaster, Raster
-from ..resample import read_on
+from ..base.arrays import Array
+from ..geo.grid import Grid, Window, enclosing_grid
+from ..geo.raster import FRAME_BANDS, ComputedRaster, Raster
+from ..geo.resample import read_on
 from .frame_model import usable_sigma
 
 CORRECTION_BANDS = ("ramp", "sigma_factor", "correlated_variance")

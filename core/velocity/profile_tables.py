@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from .locked_fault import Estimate
+from ..base.arrays import Array
+from .locked_fault import MeanAndSigma
 from .profiles import Profile
 from .swath import Samples
 
@@ -59,7 +59,7 @@ def fit_rows(profiles: Sequence[Profile]) -> Rows:
 
 def fit_values(profile: Profile) -> dict[str, Any]:
     """The fitted values by field name; NaN where there is no fit."""
-    fit, unknown = profile.fit, Estimate()
+    fit, unknown = profile.fit, MeanAndSigma()
     slip, depth, creep, creep_depth = (
         (fit.slip_rate, fit.locking_depth, fit.creep_rate, fit.creep_depth) if fit else (unknown,) * 4
     )

@@ -12,15 +12,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError, require
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import FRAME_BANDS, Raster
-from ..resample import survey
-from .gnss import Stations
-from .locked_fault import FaultFit, fit_locked_fault
-from .swath import Crossing, Samples, Swath
+from ..base.arrays import Array
+from ..base.errors import InputError, require
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..data.stations import Stations
+from ..geo.raster import FRAME_BANDS, Raster
+from ..geo.resample import survey
+from .locked_fault import LockedFaultFit, fit_locked_fault
+from .swath import Samples, Swath, TraceCrossing
 
 LABELS = {
     "parallel": "Fault-parallel velocity (mm/yr)",
@@ -60,12 +60,12 @@ class Sources:
 class Profile:
     swath: Swath
     component: str
-    crossing: Crossing | None
+    crossing: TraceCrossing | None
     pixels: Samples
     stations: Samples
     sites: Array
     heights: Samples
-    fit: FaultFit | None = None
+    fit: LockedFaultFit | None = None
     problem: str = ""  # why there is no fit
 
     @property

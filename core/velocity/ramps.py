@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, robust_std
-from ..covariance import Covariance
+from ..base.arrays import Array, robust_std
+from ..data.noise import Covariance
 from .frame_model import FrameModel
 from .ties import Overlap, StationTies
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..grid import Window
-from ..progress import SILENT, Progress
-from ..raster import Raster
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..data.stations import Stations
+from ..geo.grid import Window
+from ..geo.raster import Raster
 from .frame_model import typical_sigma, usable_sigma
-from .gnss import Stations
 
 WANTED_PIXELS = 10
 FIRST_HALF_WIDTH, LAST_HALF_WIDTH = 2, 30  # 5 x 5 to 61 x 61 pixels

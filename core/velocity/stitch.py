@@ -11,20 +11,20 @@ from itertools import combinations
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, rms
-from ..errors import InputError, require, require_positive
-from ..parallel import parallel_map
-from ..progress import SILENT, Progress
-from ..raster import ArrayRaster, Raster
-from ..resample import lattice_over, survey
-from ..table import stack_columns
+from ..base.arrays import Array, rms
+from ..base.errors import InputError, require, require_positive
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..base.table import stack_columns
+from ..data.frames import VELOCITY, check_frames, frame_name, track_name
+from ..data.stations import Stations
+from ..geo.raster import ArrayRaster, Raster
+from ..geo.resample import lattice_over, survey
+from ..stats.noise_shape import NoiseShape
 from .frame_checks import diagnose
 from .frame_model import FrameModel, model_frame
-from .frames import VELOCITY, check_frames, frame_name, track_name
-from .gnss import Stations
 from .interpolation import distance_to_grid
 from .mosaic import CORRECTION_BANDS, CorrectedFrame, mosaic
-from .noise_shape import NoiseShape
 from .ramps import TrackRamps
 from .stitch_tables import overlap_sample, ramp_table, residual_table
 from .ties import Overlap, StationTies, find_overlap, interpolated_stations, station_ties

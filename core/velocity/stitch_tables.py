@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..table import stack_columns
+from ..base.arrays import Array
+from ..base.table import stack_columns
 from .frame_model import FrameModel
 from .ramps import TrackRamps
 from .ties import Overlap, StationTies

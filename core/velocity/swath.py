@@ -10,12 +10,12 @@ import numpy as np
 from shapely.geometry import LineString
 from shapely.ops import linemerge
 
-from .. import geodesy
-from ..arrays import Array
-from ..errors import require, require_positive
-from ..polyline import Polyline
-from ..raster import Band, Raster
-from ..resample import sample_pixels
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..geo import geodesy
+from ..geo.polyline import Polyline
+from ..geo.raster import Band, Raster
+from ..geo.resample import sample_pixels
 
 MAX_PROFILES = 1000
 MAX_LENGTH_KM = 5000
@@ -55,7 +55,7 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Crossing:
+class TraceCrossing:
     """A fault trace in a swath's coordinates, by increasing ``across``."""
 
     across: Array
@@ -130,7 +130,7 @@ class Swath:
         rows, columns = np.divmod(np.unique(rows[on_grid] * width + columns[on_grid]), width)
         return *raster.grid.to_lonlat(rows, columns), sample_pixels(raster, rows, columns, bands).astype(float)
 
-    def crossing(self, traces: Sequence[Array]) -> Crossing:
+    def crossing(self, traces: Sequence[Array]) -> TraceCrossing:
         """The trace, of those of longitudes and latitudes, that cuts the line nearest its middle."""
         found = []
         for trace in traces:
@@ -143,7 +143,7 @@ class Swath:
         origin, forward = self.line.point(np.array(position)), self.line.direction(position)
         nearby = fault.point(fault.locate(origin)[0] + np.linspace(-0.5, 0.5, 101) * self.width_km) - origin
         across, along = nearby @ (forward[::-1] * [1, -1]), position + nearby @ forward
-        crossing = Crossing(np.sort(across), along[np.argsort(across)])
+        crossing = TraceCrossing(np.sort(across), along[np.argsort(across)])
         require(
             abs(crossing.skew) <= 90 - _SHALLOWEST_CROSSING,
             f"It meets the fault at under {_SHALLOWEST_CROSSING} degrees. Draw it squarely across.",

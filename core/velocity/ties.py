@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..progress import SILENT, Progress
-from ..raster import FRAME_BANDS
-from ..resample import sample_pixels
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..data.stations import Stations
+from ..geo.raster import FRAME_BANDS
+from ..geo.resample import sample_pixels
 from .frame_model import FrameModel
-from .gnss import Stations
 from .interpolation import SIGMA_FLOOR, HorizontalField, stations_around
 from .station_samples import sample_stations
 

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..grid import Window
-from ..raster import VELOCITY_BANDS, ComputedRaster, Raster
-from .frames import UNITS, VELOCITY
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..data.frames import UNITS, VELOCITY
+from ..geo.grid import Window
+from ..geo.raster import VELOCITY_BANDS, ComputedRaster, Raster
 
 _PER_YEAR = re.compile(r"(mm|cm|m)[\s_]*(?:(?:/|per)[\s_]*(?:yr|year|y|a)|[.·]?(?:yr|year|y|a)\^?-1)")
 _RATE_BANDS = ("los", "sigma", *VELOCITY_BANDS)

@@ -3,15 +3,15 @@ import pytest
 from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, table_of
 
+from qtectonics.core.data.catalogue import Catalogue
 from qtectonics.core.example import catalogue as example
-from qtectonics.core.grid import Grid
-from qtectonics.core.hazard.catalogue import Catalogue
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
+from qtectonics.core.geo.resample import sample
 from qtectonics.core.hazard.comparison import best_balance, observe
 from qtectonics.core.hazard.recurrence import FORMS, Recurrence
-from qtectonics.core.hazard.seismicity import complete_part
 from qtectonics.core.io.rasters import open_raster, write_raster
-from qtectonics.core.raster import ArrayRaster
-from qtectonics.core.resample import sample
+from qtectonics.core.stats.seismicity import complete_part
 
 GRID = Grid.covering((98, 35, 102, 39), 0.05, 0.05)
 

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, table_of
 from scipy import odr, signal
 
-from qtectonics.core.errors import InputError
+from qtectonics.core.base.errors import InputError
 from qtectonics.core.hazard import magnitudes, seismographs
 from qtectonics.core.hazard.regression import regress, shared_events
 from qtectonics.core.io.catalogue import read_catalogue_file

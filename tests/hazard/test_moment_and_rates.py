@@ -4,13 +4,13 @@ from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, table_of
 from scenes import KM, Scene, velocity_field
 
-from qtectonics.core.grid import Grid
-from qtectonics.core.hazard.moment import moment_from_magnitude
+from qtectonics.core.data.moment import moment_from_magnitude
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.hazard.moment_errors import moment_errors
 from qtectonics.core.hazard.moment_rate import Zone, moment_rates
 from qtectonics.core.hazard.recurrence import FORMS, Recurrence
 from qtectonics.core.io.rasters import open_raster, write_raster
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.core.strain.from_velocity import strain_rate
 
 

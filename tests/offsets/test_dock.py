@@ -24,8 +24,8 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QMainWindow
 from qgis_support import memory_layer, render, run_in_application
 
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.ui.offsets.dock import create_dock
 
 Key = Qt.Key

@@ -8,12 +8,12 @@ from offset_scenes import CENTRE, CRS, Scene, channel_scene, fault_coordinates, 
 from qgis.core import QgsProcessingException
 from qgis_support import as_layer, memory_layer, table_of
 
-from qtectonics.core import geodesy
 from qtectonics.core.example.offsets import EVENTS, SCARP_HEIGHT, SLIP_PER_EVENT, write_offsets_example
-from qtectonics.core.grid import Grid
+from qtectonics.core.geo import geodesy
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
+from qtectonics.core.geo.resample import read_on, sample
 from qtectonics.core.io.rasters import open_raster, write_raster
-from qtectonics.core.raster import ArrayRaster
-from qtectonics.core.resample import read_on, sample
 
 EXAMPLE_SLIPS = SLIP_PER_EVENT * np.array(EVENTS)  # each scattered by 0.35 m
 

@@ -6,10 +6,10 @@ from offset_scenes import CENTRE, CRS, fault_coordinates, grid_of, wkt_line
 from qgis_support import memory_layer, table_of
 from scipy.special import erf
 
+from qtectonics.core.data.offsets import Bounded
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.offsets.offset import Estimate
 from qtectonics.core.offsets.scarps import measure_scarp
-from qtectonics.core.raster import ArrayRaster
 
 # Transect, easting, published separation (m), and a model-labelled scarp width and fitted length (m).
 # The authors' own stretches are not in the data. These were chosen with the published values known, so they show
@@ -53,7 +53,7 @@ def test_bounds_hold_the_truth_for_scarps_of_any_width():
     inside = []
     for width in np.geomspace(0.7, 12, 60):
         height = 0.1 * distance + erf(distance / width) + rng.normal(0, 0.05, len(distance))
-        estimate = Estimate.of_draws(measure_scarp(distance, height).heights)
+        estimate = Bounded.of_draws(measure_scarp(distance, height).heights)
         inside.append(estimate.low < 2 < estimate.high < estimate.low + 0.8)
     assert np.mean(inside) >= 0.9
 

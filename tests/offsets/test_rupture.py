@@ -7,11 +7,11 @@ from qgis.core import QgsProcessingException
 from qgis_support import as_layer, memory_layer, table_of
 
 from qtectonics.algorithms.adapters.features import read_features
-from qtectonics.core import geodesy
 from qtectonics.core.example.offsets import SLIP_PER_EVENT, write_offsets_example
+from qtectonics.core.geo import geodesy
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.rasters import write_raster
 from qtectonics.core.offsets.rupture import scaling_magnitude
-from qtectonics.core.raster import ArrayRaster
 
 
 def haiyuan(crs="EPSG:4326", start=103.7):

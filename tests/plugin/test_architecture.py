@@ -7,15 +7,18 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from headless import ROOT
 
 import qtectonics
+from qtectonics.core.moved import MOVED
 
 SOURCES = [ROOT / "__init__.py", ROOT / "plugin.py"]
-SOURCES += [file for folder in ("core", "algorithms", "ui") for file in sorted((ROOT / folder).rglob("*.py"))]
-SCIENCE = ("offsets", "timeseries", "velocity", "strain", "hazard", "slip")
+SOURCES += [file for folder in ("api", "core", "algorithms", "ui") for file in sorted((ROOT / folder).rglob("*.py"))]
+FOUNDATIONS = ("base", "geo", "data", "stats", "elastic", "io")  # each uses only those before it
+MAIN_JOB = ("velocity", "strain", "hazard")  # and so do these
 
 
 def imports():
@@ -42,17 +45,48 @@ def offenders(importers, forbidden, allowed="$^"):
 @pytest.mark.parametrize(
     "importers, forbidden, allowed",
     [
-        (r"\.core", r"qgis|PyQt\d|processing|\.algorithms|\.ui", "$^"),
+        (r"\.(core|api)", r"qgis|PyQt\d|processing|\.algorithms|\.ui", "$^"),
         (r"\.algorithms", r"\.ui", "$^"),
-        (rf"\.core\.({'|'.join(SCIENCE)})\.", r"\.core\.(io|example)", "$^"),
+        (r"\.(core|algorithms|ui)", r"\.api", "$^"),
         ("", "core|algorithms|ui|qtectonics", "$^"),
         ("", r"PyQt\d|PySide\d|sip|processing\.gui|multiprocessing|pickle|matplotlib\.pyplot", "$^"),
-        ("", "pyproj", r"\.core\.geodesy"),
+        ("", "pyproj", r"\.core\.geo\.geodesy"),
         ("", "rasterio", r"\.core\.io\.backend_rasterio"),
     ],
 )
 def test_imports_run_one_way(importers, forbidden, allowed):
     assert not offenders(importers, forbidden, allowed)
+
+
+def packages_open_to(package):
+    """The packages of the core that one of them may import."""
+    if package in FOUNDATIONS:
+        return FOUNDATIONS[: FOUNDATIONS.index(package) + 1]
+    if package == "example":
+        return (*FOUNDATIONS, *(folder.name for folder in (ROOT / "core").iterdir()))
+    upstream = MAIN_JOB[: MAIN_JOB.index(package)] if package in MAIN_JOB else ()
+    return (*FOUNDATIONS[:-1], *upstream, package)
+
+
+def test_workflows_meet_only_in_the_foundations():
+    inside = [
+        (module, name) for module, name in imports() if re.match(r"\.core\.\w+\.", module) and name.startswith(".core.")
+    ]
+    assert len(inside) > 500
+    assert not [
+        (module, name) for module, name in inside if name.split(".")[2] not in packages_open_to(module.split(".")[2])
+    ]
+
+
+def test_old_paths_are_not_used():
+    old = {".core." + path.replace(":", ".") for path in MOVED}
+    assert not [(module, name) for module, name in imports() if name in old or name.rpartition(".")[0] in old]
+
+
+def test_a_class_name_means_one_thing():
+    texts = [file.read_text(encoding="utf-8") for file in SOURCES]
+    counts = Counter(name for text in texts for name in re.findall(r"(?m)^class ([A-Z]\w*)", text))
+    assert [name for name, count in counts.items() if count > 1] == ["Writer"]  # the two raster backends' one interface
 
 
 def test_enums_are_scoped_as_qt6_demands(qgis_app):
@@ -107,7 +141,7 @@ def test_the_core_imports_without_qgis(importable):
     code = """
 import importlib, pkgutil, sys
 sys.modules.update(qgis=None, PyQt5=None, osgeo=None, h5py=None, distributed=None, openpyxl=None)
-import qtectonics.core
+import qtectonics.api, qtectonics.core
 found = [m.name for m in pkgutil.walk_packages(qtectonics.core.__path__, "qtectonics.core.")]
 print(len([importlib.import_module(name) for name in found if not name.endswith("backend_gdal")]))
 """

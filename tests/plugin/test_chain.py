@@ -21,12 +21,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis_support import Feedback, as_layer, memory_layer, table_of
 
-from qtectonics.core.arrays import rms
+from qtectonics.core.base.arrays import rms
 from qtectonics.core.example.velocity import true_velocity, write_velocity_example
-from qtectonics.core.grid import Window
+from qtectonics.core.geo.grid import Window
+from qtectonics.core.geo.resample import sample
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.resample import sample
 
 
 @pytest.fixture(scope="module")

@@ -13,12 +13,12 @@ import pytest
 from headless import ROOT
 from qgis_support import run_in_application, table_of
 
+from qtectonics.core.data.moment import magnitude_from_moment
 from qtectonics.core.example.offsets import SLIP_PER_EVENT
 from qtectonics.core.example.slip import true_slip
 from qtectonics.core.example.velocity import write_velocity_example
-from qtectonics.core.hazard.moment import magnitude_from_moment
+from qtectonics.core.geo.raster import FRAME_BANDS
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.raster import FRAME_BANDS
 
 HERE = Path(__file__).parent
 pytestmark = pytest.mark.slow

@@ -5,11 +5,11 @@ import pytest
 from qgis.core import QgsProcessingException
 from qgis_support import as_layer, memory_layer, table_of
 
-from qtectonics.core import geodesy
+from qtectonics.core.data.patches import Patches, patches_from_fields
+from qtectonics.core.elastic.medium import HalfSpace
+from qtectonics.core.geo import geodesy
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.slip.medium import HalfSpace
 from qtectonics.core.slip.mesh import fault_coordinates, subdivided, with_dip
-from qtectonics.core.slip.patches import Patches, patches_from_fields
 
 THRUST = {"lon": 30.0, "lat": 60.0, "top_km": 1, "length_km": 30, "width_km": 12, "strike": 0, "dip": 30}
 

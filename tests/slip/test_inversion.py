@@ -7,25 +7,25 @@ from qgis_support import memory_layer, table_of
 from scipy.optimize import nnls
 from slip_scenes import EARTH, angle_between, bump, fault_layer, mean_rake, observe, patches_of, plane, samples_layer
 
-from qtectonics.core import geodesy
-from qtectonics.core.covariance import Covariance
-from qtectonics.core.errors import InputError
-from qtectonics.core.grid import Grid
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.data.noise import Covariance
+from qtectonics.core.data.patches import Patches
+from qtectonics.core.geo import geodesy
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.core.slip.inversion import invert, set_up
 from qtectonics.core.slip.mesh import fault_coordinates, subdivided, with_dip
-from qtectonics.core.slip.nonnegative import NonNegativeSolver
-from qtectonics.core.slip.patches import Patches
 from qtectonics.core.slip.problem import Design
-from qtectonics.core.slip.smoothing import Smoothing
+from qtectonics.core.slip.smoothing import SlipSmoothing
+from qtectonics.core.stats.nonnegative import NonNegativeSolver
 
 TRUTH = bump()
 DATA = observe(TRUTH)
 
 
 def solve(patches=TRUTH, datasets=DATA, draws=0, **options):
-    return invert(set_up(Design(patches, datasets, EARTH), Smoothing(), **options), draws=draws)
+    return invert(set_up(Design(patches, datasets, EARTH), SlipSmoothing(), **options), draws=draws)
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_the_solver_agrees_with_lawson_and_hanson(seed):
 
 
 def roughness(patches, slip, **options):
-    return Smoothing(zero_edges=(), **options).operator(patches) @ np.concatenate([slip, 0 * slip])
+    return SlipSmoothing(zero_edges=(), **options).operator(patches) @ np.concatenate([slip, 0 * slip])
 
 
 @pytest.mark.parametrize("growth", [1, 1.5])
@@ -71,7 +71,9 @@ def test_smoothing_runs_across_joined_segments_only(turn, joined):
     assert (np.abs(roughness(patches, step)).max() > 0.1) == joined
     assert np.abs(roughness(patches, step, join=False)).max() < 1e-6
     same_side_up = np.where(patches.segment == "b", np.sign(np.cos(np.radians(turn))), 1)
-    assert np.abs(Smoothing(zero_edges=()).operator(patches) @ np.concatenate([0 * step, same_side_up])).max() < 1e-6
+    assert (
+        np.abs(SlipSmoothing(zero_edges=()).operator(patches) @ np.concatenate([0 * step, same_side_up])).max() < 1e-6
+    )
 
 
 @pytest.mark.parametrize("rake, headings", [(70, (-12, 192)), (180, (-12, 192)), (-100, (-12,)), (0, (192,))])
@@ -100,7 +102,7 @@ def test_order_and_place_do_not_matter():
 def test_errors_match_the_scatter_of_repeated_experiments():
     noise, rng = Covariance(0.01**2, 8), np.random.default_rng(3)
     clean = [replace(d, sigma=np.full(len(d), 0.0105), noise=noise) for d in observe(TRUTH, 150, 1e-9)]
-    problem = set_up(Design(TRUTH, clean, EARTH, model_error=0), Smoothing(), 70)
+    problem = set_up(Design(TRUTH, clean, EARTH, model_error=0), SlipSmoothing(), 70)
     sites = [weighting.sites.positions for weighting in problem.design.weightings]
     roots = [np.linalg.cholesky(replace(noise, nugget=0.0032**2).matrix(positions)) for positions in sites]
     repeats = [[d.values + root @ rng.standard_normal(len(d)) for d, root in zip(clean, roots)] for _ in range(100)]

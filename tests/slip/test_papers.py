@@ -9,20 +9,19 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial import cKDTree
 from slip_scenes import EARTH, fault_layer, observe, patches_of, samples_layer
 
-from qtectonics.core.geodesy import LocalPlane
-from qtectonics.core.grid import Grid
+from qtectonics.core.data.patches import Patches
+from qtectonics.core.data.samples import DataSet
+from qtectonics.core.geo.geodesy import LocalPlane
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.look import Geometry, look_from_heading
 from qtectonics.core.io.relax import read_relax
-from qtectonics.core.look import look_from_heading
 from qtectonics.core.slip.arcs import arc_network, unwrap_locally
 from qtectonics.core.slip.forward import phase_from_los
 from qtectonics.core.slip.inversion import invert, set_up
 from qtectonics.core.slip.mesh import fault_coordinates, subdivided
-from qtectonics.core.slip.observations import DataSet
-from qtectonics.core.slip.patches import Patches
 from qtectonics.core.slip.phase import phase_coherence, wrapped
 from qtectonics.core.slip.problem import Design
-from qtectonics.core.slip.smoothing import Smoothing
-from qtectonics.core.velocity.frames import Geometry
+from qtectonics.core.slip.smoothing import SlipSmoothing
 
 pytestmark = pytest.mark.slow
 
@@ -112,7 +111,7 @@ def test_yushu_arcs_keep_the_slip_that_one_connected_region_loses(data):
     traces = list(top_edges(mesh).outlines()[:, :2])
 
     def slip_from(points):
-        problem = set_up(Design(mesh, [replace(points, ramp="offset")], EARTH), Smoothing(), 0, 0)
+        problem = set_up(Design(mesh, [replace(points, ramp="offset")], EARTH), SlipSmoothing(), 0, 0)
         return invert(problem, draws=0).patches
 
     middles = [patches.on_plane(centre).position(0.5, 0.5) for patches in (mesh, truth)]

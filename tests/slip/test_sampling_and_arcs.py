@@ -7,16 +7,16 @@ from qgis_support import table_of
 from scipy.linalg import cholesky, solve_triangular
 from slip_scenes import EARTH, angle_between, mean_rake, patches_of
 
-from qtectonics.core.covariance import Covariance
+from qtectonics.core.data.noise import Covariance
 from qtectonics.core.example.slip import PLANE, WAVELENGTH, true_slip, write_slip_example
-from qtectonics.core.grid import Grid
-from qtectonics.core.raster import ArrayRaster
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.look import Geometry
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.slip.arcs import arc_network, unwrap_locally
 from qtectonics.core.slip.noise import estimate_noise
 from qtectonics.core.slip.phase import phase_coherence, residues, wrapped
 from qtectonics.core.slip.quadtree import sample_quadtree
 from qtectonics.core.slip.weighting import Weighting
-from qtectonics.core.velocity.frames import Geometry
 
 GRID = Grid.with_cell_km((179.7, -20.2, 180.2, -19.8), 0.25)
 ROWS, COLUMNS = np.indices(GRID.shape)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scenes import random_scene
 
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.hazard.moment_errors import moment_errors
 from qtectonics.core.hazard.moment_rate import COMPONENTS, Zone, moment_rates
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.core.strain.from_velocity import strain_rate
 from qtectonics.core.strain.tensor import SIGMA_BANDS
 from qtectonics.core.velocity.decompose import decompose

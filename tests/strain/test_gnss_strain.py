@@ -6,13 +6,13 @@ from gnss_support import line_wkt, make_stations, station_layer
 from qgis.core import QgsProcessingException
 from qgis_support import memory_layer
 
-from qtectonics.core.geodesy import LocalPlane
+from qtectonics.core.geo.geodesy import LocalPlane
+from qtectonics.core.geo.raster import STRAIN_BANDS
+from qtectonics.core.geo.resample import sample
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.raster import STRAIN_BANDS
-from qtectonics.core.resample import sample
 from qtectonics.core.strain.gnss_strain import spline_strain, strain_map, triangle_strain
-from qtectonics.core.strain.network import Network
+from qtectonics.core.strain.network import StationNetwork
 from qtectonics.core.strain.visr import Visr
 from qtectonics.core.velocity.euler import Rotation
 
@@ -38,7 +38,7 @@ def uniform(x, y):
 
 
 def mapped(stations, method="visr", cell_km=10):
-    network = Network(stations)
+    network = StationNetwork(stations)
     return strain_map(network, ESTIMATORS[method](network), cell_km)
 
 
@@ -57,7 +57,7 @@ def test_uniform_strain_across_the_antimeridian(run, tmp_path, method):
 @pytest.mark.parametrize("count, size_km", [(4, 100), (8, 300), (25, 2000), (1500, 20)])
 def test_sparse_and_dense_networks(count, size_km):
     stations = scattered(uniform, count, size_km)
-    strain, network = mapped(stations, cell_km=size_km / 25), Network(stations)
+    strain, network = mapped(stations, cell_km=size_km / 25), StationNetwork(stations)
     inside = network.triangle(*map(np.ravel, strain.grid.lonlat())) >= 0
     assert np.nanmedian(strain.band("exx")) == pytest.approx(50, abs=1)
     assert np.isfinite(strain.band("exx")).sum() > 0.85 * inside.sum()
@@ -141,7 +141,10 @@ def test_against_the_visr_program(data, flat, share):
     """The program ignores the convergence of meridians, which in California is worth about its own sigma."""
     folder = data / "strain/visr_socal"
     nodes = np.loadtxt([line for line in (folder / "visr.out").read_text().splitlines()[2:] if "index" not in line])
-    network, creep = Network(read_gnss(folder / "velh.cmm4", merge=False)), np.loadtxt(folder / "crp.dat").reshape(2, 2)
+    network, creep = (
+        StationNetwork(read_gnss(folder / "velh.cmm4", merge=False)),
+        np.loadtxt(folder / "crp.dat").reshape(2, 2),
+    )
     (tensor, _), _ = Visr(network, 24, 0.5, [creep], flat).strain(nodes[:, 0], nodes[:, 1])
     assert len(nodes) == 137
     assert np.mean(np.all(np.abs(tensor[:3].T - nodes[:, [9, 11, 13]]) <= nodes[:, [10, 12, 14]], axis=1)) >= share

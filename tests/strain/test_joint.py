@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scenes import Scene, random_scene
 
-from qtectonics.core.arrays import rms
-from qtectonics.core.errors import InputError
+from qtectonics.core.base.arrays import rms
+from qtectonics.core.base.errors import InputError
 from qtectonics.core.io.frames import read_frames
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.strain.joint import joint_solve

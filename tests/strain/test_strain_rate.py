@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scenes import KM, Scene, rigid_rotation, velocity_field
 
-from qtectonics.core.errors import InputError
-from qtectonics.core.grid import Grid
-from qtectonics.core.raster import STRAIN_BANDS, ArrayRaster
-from qtectonics.core.resample import read_on, sample
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import STRAIN_BANDS, ArrayRaster
+from qtectonics.core.geo.resample import read_on, sample
 from qtectonics.core.strain.from_velocity import strain_rate
 from qtectonics.core.strain.medians import block_medians
 

@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QLineEdit
 
-from qtectonics.core import geodesy
 from qtectonics.core.example.timeseries import GRID, write_stack_example
+from qtectonics.core.geo import geodesy
 from qtectonics.core.io.rasters import open_raster
 
 iface, plugin = globals()["iface"], globals()["plugin"]

@@ -21,13 +21,13 @@ from stack_support import (
     years,
 )
 
-from qtectonics.core import cluster
-from qtectonics.core.arrays import robust_std
+from qtectonics.core.base import cluster
+from qtectonics.core.base.arrays import robust_std
+from qtectonics.core.data.frames import check_frames
 from qtectonics.core.example import timeseries as example
-from qtectonics.core.grid import Grid, Window
+from qtectonics.core.geo.grid import Grid, Window
+from qtectonics.core.geo.raster import FRAME_BANDS
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.raster import FRAME_BANDS
-from qtectonics.core.velocity.frames import check_frames
 
 FIRST_PIXEL = "30.001,30.009,39.991,39.999 [EPSG:4326]"
 

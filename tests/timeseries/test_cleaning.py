@@ -16,18 +16,18 @@ from stack_support import (
     years,
 )
 
-from qtectonics.core.errors import InputError
-from qtectonics.core.grid import Grid
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.look import Geometry
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.gacos import read_gacos
 from qtectonics.core.io.stacks import read_stack
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.core.timeseries.corrections import Delays, Ramp
 from qtectonics.core.timeseries.inversion import Inversion
 from qtectonics.core.timeseries.preparation import BAD, SHORT, UNREFERENCED, USED, Preparation, prepare
 from qtectonics.core.timeseries.reference import box
 from qtectonics.core.timeseries.series import invert_stack
 from qtectonics.core.timeseries.single import correct_interferogram
-from qtectonics.core.velocity.frames import Geometry
 
 
 def test_errors_planted_in_mexico_city_are_found(data):

@@ -6,13 +6,13 @@ import pytest
 from dask_support import dask_cluster
 from qgis_support import Feedback
 
-from qtectonics.core import cluster
-from qtectonics.core.cluster import cluster_executor
-from qtectonics.core.errors import InputError
+from qtectonics.core.base import cluster
+from qtectonics.core.base.cluster import cluster_executor
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.base.parallel import parallel_map
+from qtectonics.core.base.table import parse_number
 from qtectonics.core.example.timeseries import write_stack_example
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.parallel import parallel_map
-from qtectonics.core.table import parse_number
 
 pytest.importorskip("distributed")
 

@@ -19,14 +19,14 @@ from stack_support import (
     years,
 )
 
-from qtectonics.core.errors import InputError
-from qtectonics.core.grid import Grid
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.data.pairs import PairNetwork
+from qtectonics.core.geo.grid import Grid
 from qtectonics.core.io.rasters import open_raster
 from qtectonics.core.io.stacks import read_stack
 from qtectonics.core.timeseries.elimination import Solver
 from qtectonics.core.timeseries.inversion import Inversion
 from qtectonics.core.timeseries.model import TimeModel, fit_across_gaps, fit_connected, smoother, with_best_decay
-from qtectonics.core.timeseries.network import Network
 from qtectonics.core.timeseries.preparation import Preparation, prepare
 from qtectonics.core.timeseries.series import invert_stack
 
@@ -48,7 +48,7 @@ def test_elimination_equals_dense_least_squares_on_any_network(seed):
     rng = np.random.default_rng(seed)
     dates = dates_every(12, 15)
     pairs = short_pairs(dates, links=14)
-    network = Network.of([pairs[index] for index in rng.permutation(len(pairs))[: rng.integers(10, 60)]])
+    network = PairNetwork.of([pairs[index] for index in rng.permutation(len(pairs))[: rng.integers(10, 60)]])
     values = np.where(rng.random((len(network), 30)) < 0.4, np.nan, rng.normal(0, 50, (len(network), 30)))
     values[:, 20:] = values[:, :10] * 3  # these share their gaps
     weights = 10 ** rng.uniform(-3, 2, values.shape) if seed % 2 else None
@@ -64,8 +64,8 @@ def test_elimination_equals_dense_least_squares_on_any_network(seed):
 
 def test_elimination_stays_sparse():
     dates = dates_every(12, 200)
-    assert Solver(Network.of(short_pairs(dates))).link_count == len(short_pairs(dates))
-    assert Solver(Network.of([(dates[0], day) for day in dates[1:]])).link_count == 199
+    assert Solver(PairNetwork.of(short_pairs(dates))).link_count == len(short_pairs(dates))
+    assert Solver(PairNetwork.of([(dates[0], day) for day in dates[1:]])).link_count == 199
 
 
 def test_mexico_city_equals_mintpy(data):

@@ -5,10 +5,10 @@ import pytest
 from dask_support import dask_cluster
 from scenes import Scene, look, rigid_rotation
 
-from qtectonics.core.errors import InputError
-from qtectonics.core.grid import Grid
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import VELOCITY_BANDS, ArrayRaster
 from qtectonics.core.io.rasters import open_raster, write_raster
-from qtectonics.core.raster import VELOCITY_BANDS, ArrayRaster
 from qtectonics.core.velocity.decompose import decompose, require_overlap
 from qtectonics.core.velocity.interpolation import HorizontalField
 

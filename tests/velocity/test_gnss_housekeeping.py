@@ -6,7 +6,7 @@ from gnss_support import make_stations, station_layer
 from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, table_of
 
-from qtectonics.core.errors import InputError
+from qtectonics.core.base.errors import InputError
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.velocity.euler import Rotation, fit_rotation
 from qtectonics.core.velocity.gnss_combine import merge

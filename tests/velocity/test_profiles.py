@@ -4,13 +4,13 @@ from gnss_support import line_wkt, make_stations, station_layer
 from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, run_in_application, table_of
 
-from qtectonics.core.covariance import Covariance
+from qtectonics.core.data.noise import Covariance
 from qtectonics.core.example.velocity import CENTRE, true_velocity
-from qtectonics.core.geodesy import LocalPlane
-from qtectonics.core.grid import Grid
+from qtectonics.core.geo.geodesy import LocalPlane
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.look import look_from_heading
+from qtectonics.core.geo.raster import ArrayRaster
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.look import look_from_heading
-from qtectonics.core.raster import ArrayRaster
 from qtectonics.core.velocity.locked_fault import fit_locked_fault
 from qtectonics.core.velocity.profile_tables import fit_values
 from qtectonics.core.velocity.profiles import Sources, take_profiles

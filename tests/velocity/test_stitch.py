@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scenes import Scene
 
-from qtectonics.core.arrays import rms
-from qtectonics.core.errors import InputError
-from qtectonics.core.grid import Grid, Window
+from qtectonics.core.base.arrays import rms
+from qtectonics.core.base.errors import InputError
+from qtectonics.core.base.progress import Progress
+from qtectonics.core.geo.grid import Grid, Window
+from qtectonics.core.geo.raster import ArrayRaster
+from qtectonics.core.geo.resample import read_on
 from qtectonics.core.io.frames import read_frames
 from qtectonics.core.io.gnss import read_gnss
-from qtectonics.core.progress import Progress
-from qtectonics.core.raster import ArrayRaster
-from qtectonics.core.resample import read_on
 from qtectonics.core.velocity.stitch import stitch_frames
 
 

@@ -14,8 +14,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QScrollArea
 
 from ...algorithms.offsets.reports.plots import draw_match
-from ...core.errors import InputError, QTectonicsError, require
-from ...core.offsets.offset import SENSES, Offset
+from ...core.base.errors import InputError, QTectonicsError, require
+from ...core.data.offsets import SENSES, Offset
 from .layers import open_mapping_layers
 from .overlay import BackSlipItem, PickBands
 from .panel import Panel

@@ -19,9 +19,9 @@ from ... import __version__
 from ...algorithms.adapters.fields import make_field
 from ...algorithms.adapters.finishing import finish_vector
 from ...algorithms.offsets.reports.symbols import CONFIDENCES, offset_style, trace_style
-from ...core.errors import require
+from ...core.base.errors import require
+from ...core.data.offsets import QUALITIES, SENSES
 from ...core.io.staging import cannot_write
-from ...core.offsets.offset import QUALITIES, SENSES
 
 MARKERS = ("channel", "ridge", "terrace riser", "fan", "moraine", "shoreline", "road or fence", "other")
 

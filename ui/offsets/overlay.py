@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QPolygonF
 
 from ...algorithms.offsets.reports.symbols import TRACE_COLOUR
-from ...core.arrays import Array
+from ...core.base.arrays import Array
 from ...core.offsets.traces import FaultMap, Place
 from .tools import line_band, metres_per_pixel, show_lines, to_lonlat, to_map, to_pixels
 

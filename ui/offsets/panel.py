@@ -25,7 +25,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.offsets.offset import QUALITIES
+from ...core.data.offsets import QUALITIES
 from ..plot import Plot
 from .layers import MARKERS
 

@@ -12,12 +12,12 @@ from qgis.PyQt.QtCore import QObject
 from ...algorithms.adapters.features import read_features
 from ...algorithms.adapters.offsets import fault_map
 from ...algorithms.adapters.rasters import as_raster
-from ...core.arrays import Array
-from ...core.errors import require
+from ...core.base.arrays import Array
+from ...core.base.errors import require
+from ...core.data.offsets import Offset, add_strands, bounds_problem, check, offset_columns
 from ...core.offsets.drawn import Drawn
 from ...core.offsets.ground import Ground
 from ...core.offsets.measure import Measurement, Survey
-from ...core.offsets.offset import Offset, add_strands, bounds_problem, check, offset_columns
 from ...core.offsets.picks import Picks
 from ...core.offsets.traces import FaultMap
 from .store import QUIET, StoredOffsets, read_offsets, write_offset

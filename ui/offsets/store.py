@@ -13,13 +13,13 @@ from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUti
 from ...algorithms.adapters.features import read_features
 from ...algorithms.adapters.fields import make_field, to_qgis
 from ...algorithms.adapters.layers import crs_text
-from ...core import geodesy
-from ...core.arrays import Array
-from ...core.errors import InputError, require
-from ...core.offsets.offset import Offset
+from ...core.base.arrays import Array
+from ...core.base.errors import InputError, require
+from ...core.base.progress import Progress
+from ...core.base.table import Table
+from ...core.data.offsets import Offset
+from ...core.geo import geodesy
 from ...core.offsets.offset_import import find_columns, import_offsets, site_names
-from ...core.progress import Progress
-from ...core.table import Table
 from .layers import OFFSET_FIELDS
 
 QUIET = Progress(info=lambda message: None, warn=lambda message: None)

@@ -11,11 +11,11 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...algorithms.offsets.reports.plots import draw_copd, draw_slip_profile
-from ...core import geodesy
-from ...core.errors import InputError
+from ...core.base.errors import InputError
+from ...core.data.offsets import offset_columns
+from ...core.geo import geodesy
 from ...core.offsets.copd import Copd
 from ...core.offsets.densities import usable_densities
-from ...core.offsets.offset import offset_columns
 from ...core.offsets.traces import FaultMap
 from ..plot import Plot
 from .store import QUIET, StoredOffsets, read_offsets

@@ -12,8 +12,8 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.adapters.layers import crs_text
-from ...core import geodesy
-from ...core.arrays import Array
+from ...core.base.arrays import Array
+from ...core.geo import geodesy
 
 Keys = Mapping[Any, Callable[[], None]]
 

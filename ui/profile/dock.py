@@ -15,8 +15,8 @@ from ...algorithms.adapters.gnss import read_stations
 from ...algorithms.adapters.rasters import as_raster
 from ...algorithms.velocity.reports.profiles import draw_heights, draw_velocities, summary
 from ...algorithms.velocity.swath_profiles import COMPONENTS, MODELS
-from ...core.arrays import Array
-from ...core.errors import QTectonicsError, require
+from ...core.base.arrays import Array
+from ...core.base.errors import QTectonicsError, require
 from ...core.velocity.profiles import FITTED_COMPONENTS, Profile, Sources, fitted, take_profile
 from ...core.velocity.swath import Swath, joined_traces
 from ..plot import Plot

@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ...algorithms.adapters.features import polygon_shapes
 from ...algorithms.adapters.layers import crs_text, qgis_crs
-from ...core import geodesy
-from ...core.arrays import Array
+from ...core.base.arrays import Array
+from ...core.geo import geodesy
 
 _DRAG_PIXELS = 6
 

@@ -13,12 +13,13 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, Q
 from ...algorithms.adapters.layers import crs_text
 from ...algorithms.adapters.rasters import as_raster
 from ...algorithms.timeseries.reports.series import draw_series
-from ...core.errors import InputError, QTectonicsError, require
+from ...core.base.date_lists import find_dates
+from ...core.base.errors import InputError, QTectonicsError, require
+from ...core.data.series import Series
 from ...core.io.series_csv import write_series
 from ...core.io.staging import Staging, cannot_write
-from ...core.timeseries.dates import find_dates
 from ...core.timeseries.model import TimeModel
-from ...core.timeseries.probe import Series, SeriesFit, fit_series, read_series
+from ...core.timeseries.probe import SeriesFit, fit_series, read_series
 from ...core.timeseries.reference import box
 from ..plot import Plot
 from .model_form import ModelForm

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ....core import geodesy
-from ....core.arrays import Array
+from ....core.base.arrays import Array
+from ....core.base.progress import Progress
+from ....core.base.table import Table
+from ....core.data.moment import moment_from_magnitude
+from ....core.geo import geodesy
+from ....core.geo.raster import Raster
 from ....core.hazard.comparison import Balance, Observed, best_balance
-from ....core.hazard.moment import moment_from_magnitude
 from ....core.hazard.recurrence import FORMS, Recurrence
-from ....core.progress import Progress
-from ....core.raster import Raster
-from ....core.table import Table
 from ...adapters.report import Report, draw_raster
 
 _COLOURS = ("#111111", "#1b9e77", "#7570b3", "#e6ab02", "#a6761d")

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ....core.arrays import Array
+from ....core.base.arrays import Array
 from ....core.hazard.recurrence import Recurrence
 from ...adapters.report import Report
 

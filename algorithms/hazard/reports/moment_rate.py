@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from ....core.geo.raster import Raster
 from ....core.hazard.moment_errors import MomentErrors
 from ....core.hazard.moment_rate import MomentRates
-from ....core.raster import Raster
 from ...adapters.report import Report, draw_raster
 
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LightSource
 
-from ....core.arrays import Array
+from ....core.base.arrays import Array
+from ....core.geo.raster import Raster
+from ....core.geo.resample import preview
 from ....core.offsets.ground import Ground, fill_gaps
 from ....core.offsets.measure import Measurement, Survey
 from ....core.offsets.profiles import Profiled
 from ....core.offsets.steps import Step
-from ....core.raster import Raster
-from ....core.resample import preview
 from ...adapters.report import Report
 from .plots import SIDE_COLOURS, draw_match, draw_slip_profile
 

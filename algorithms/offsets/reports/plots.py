@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ....core.data.offsets import compass
 from ....core.offsets.copd import Copd, Gaussian
 from ....core.offsets.matching import Match
-from ....core.offsets.offset import compass
 from .symbols import QUALITY_COLOURS, UNRATED
 
 SIDE_COLOURS = ("#b2182b", "#2166ac")

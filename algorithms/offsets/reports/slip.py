@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import Array
+from ....core.base.arrays import Array
+from ....core.data.offsets import Bounded
 from ....core.offsets.copd import Copd, Gaussian
-from ....core.offsets.offset import Estimate
 from ....core.offsets.rupture import Section
 from ....core.offsets.traces import FaultMap
 from ...adapters.report import Report, colour_map
@@ -48,7 +48,7 @@ def describe_copd(
             axes.figure.colorbar(image, ax=axes, label="Relative density")
 
 
-def describe_magnitude(report: Report, sections: Mapping[str, Any], magnitudes: Mapping[str, Estimate]) -> None:
+def describe_magnitude(report: Report, sections: Mapping[str, Any], magnitudes: Mapping[str, Bounded]) -> None:
     """The magnitude from slip beside those from the scaling relations, and the sections that it sums."""
     best, low, high = np.array(list(magnitudes.values())).T
     caption = "The range from slip is that of the slip's bounds; the others are one sigma (Wells and Coppersmith 1994)."
@@ -80,7 +80,7 @@ def describe_sections(report: Report, faults: FaultMap, sections: Sequence[Secti
 
 def describe_rate(report: Report, draws: Array) -> None:
     """The density of the slip rate."""
-    rate = Estimate.of_draws(draws)
+    rate = Bounded.of_draws(draws)
     report.facts({"Median (mm/yr)": rate.best, "95% range (mm/yr)": f"{rate.low:.3g} to {rate.high:.3g}"})
     with report.figure("Slip rates from draws of the offset and the age. The band holds 95% of them.") as axes:
         axes.axvspan(rate.low, rate.high, color="#eeeeee")

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from ....core.geodesy import KM_PER_DEGREE
+from ....core.geo.geodesy import KM_PER_DEGREE
 from ...adapters.styles import Style, field_reference
 
 QUALITY_COLOURS = {"high": "#1a9850", "medium": "#fdb924", "low": "#d73027"}

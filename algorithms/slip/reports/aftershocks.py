@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import Array
-from ....core.hazard.moment import moment_from_magnitude
+from ....core.base.arrays import Array
+from ....core.data.moment import moment_from_magnitude
 from ....core.slip.postseismic.aftershocks import Aftershocks, MainShock, Omori
 from ...adapters.report import Report
 

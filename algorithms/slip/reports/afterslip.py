@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.arrays import rms
+from ....core.base.arrays import rms
 from ....core.slip.mesh import fault_coordinates
 from ....core.slip.postseismic.afterslip import Afterslip
 from ....core.slip.postseismic.decay import fit_decay

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.slip.layered.earth import Earth
+from ....core.data.earth import Earth
 from ...adapters.report import Report
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.hazard.moment import magnitude_from_moment
-from ....core.slip.fault_search import FaultFit, NodalPlane
+from ....core.data.moment import magnitude_from_moment
+from ....core.slip.fault_search import NodalPlane, UniformSlipFit
 from ....core.slip.weighting import variance_reduction
 from ...adapters.report import Report
 from .panels import describe_fits
@@ -22,7 +22,7 @@ _LABELS = {
 }
 
 
-def describe_fit(report: Report, fit: FaultFit) -> None:
+def describe_fit(report: Report, fit: UniformSlipFit) -> None:
     best, errors = _facts(fit, fit.best), fit.errors()
     deviations = {label: errors[name] for name, label in _LABELS.items()}
     report.table(
@@ -38,7 +38,7 @@ def describe_fit(report: Report, fit: FaultFit) -> None:
         _trade_offs(report, fit)
 
 
-def _facts(fit: FaultFit, plane: NodalPlane) -> dict[str, float | str]:
+def _facts(fit: UniformSlipFit, plane: NodalPlane) -> dict[str, float | str]:
     patch, moment = plane.patch, fit.medium.moment(plane.patch)
     values = patch.strike, patch.dip, patch.rake, patch.slip, patch.length_km, patch.width_km, patch.top_km
     return {
@@ -52,7 +52,7 @@ def _facts(fit: FaultFit, plane: NodalPlane) -> dict[str, float | str]:
     }
 
 
-def _trade_offs(report: Report, fit: FaultFit) -> None:
+def _trade_offs(report: Report, fit: UniformSlipFit) -> None:
     drawn, best = fit.parameters(fit.draws), fit.parameters(fit.best.patch)
     power = np.floor(np.log10(max(best["moment"][0], 1)))
     for values in (drawn, best):

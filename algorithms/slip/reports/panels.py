@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import PolyCollection
 
-from ....core import geodesy
-from ....core.arrays import Array
+from ....core.base.arrays import Array
+from ....core.data.patches import Patches
+from ....core.data.samples import by_station
+from ....core.geo import geodesy
 from ....core.slip.mesh import fault_coordinates
-from ....core.slip.observations import by_station
-from ....core.slip.patches import Patches
-from ....core.slip.weighting import Fit, fit_table
+from ....core.slip.weighting import DataSetFit, fit_table
 from ...adapters.colours import colour_limits
 from ...adapters.report import Report, colour_map
 
@@ -73,7 +73,7 @@ def draw_outline(axes: Any, patches: Patches, lon: Array) -> None:
     axes.plot(x.T, corners[top, :2, 1].T, color="black", linewidth=1)
 
 
-def describe_fits(report: Report, fits: Sequence[Fit], patches: Patches) -> None:
+def describe_fits(report: Report, fits: Sequence[DataSetFit], patches: Patches) -> None:
     """A table and maps of how well each data set is fitted."""
     report.heading("Fit to the data")
     report.table(
@@ -83,7 +83,7 @@ def describe_fits(report: Report, fits: Sequence[Fit], patches: Patches) -> None
         (_gnss_figure if fit.dataset.is_gnss else _los_figure)(report, fit, patches)
 
 
-def _los_figure(report: Report, fit: Fit, patches: Patches) -> None:
+def _los_figure(report: Report, fit: DataSetFit, patches: Patches) -> None:
     dataset, limit = fit.dataset, colour_limits(fit.observed, True)[1]
     caption = f"{dataset.name}, without its ramp. The black line is the fault's top edge."
     with report.figure(caption, 1, 3, 3.1) as panels:
@@ -94,7 +94,7 @@ def _los_figure(report: Report, fit: Fit, patches: Patches) -> None:
             axes.set_title(title)
 
 
-def _gnss_figure(report: Report, fit: Fit, patches: Patches) -> None:
+def _gnss_figure(report: Report, fit: DataSetFit, patches: Patches) -> None:
     dataset = fit.dataset
     lon, lat = (by_station(dataset, values)[0] for values in (dataset.lon, dataset.lat))
     lon = geodesy.wrap_longitude(lon, geodesy.mean_longitude(lon))

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 
-from ....core.arrays import Array
-from ....core.raster import Raster
-from ....core.slip.arcs import Network, Unwrapped
+from ....core.base.arrays import Array
+from ....core.geo.raster import Raster
+from ....core.slip.arcs import ArcNetwork, Unwrapped
 from ....core.slip.noise import Noise
 from ....core.slip.quadtree import Cells
 from ...adapters.colours import CYCLIC, colour_limits
@@ -54,7 +54,7 @@ def _variogram(report: Report, noise: Noise) -> None:
         axes.legend()
 
 
-def describe_arcs(report: Report, phase: Array, unwrapped: Unwrapped, network: Network) -> None:
+def describe_arcs(report: Report, phase: Array, unwrapped: Unwrapped, network: ArcNetwork) -> None:
     points, lines = network.cells.samples, network.lines()
     report.facts(
         {

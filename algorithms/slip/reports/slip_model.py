@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ....core.data.patches import Patches
 from ....core.slip.checkerboard import Checkerboard
 from ....core.slip.inversion import SlipModel
 from ....core.slip.mesh import fault_coordinates
-from ....core.slip.patches import Patches
 from ....core.slip.weighting import variance_reduction
 from ...adapters.report import Report
 from .panels import MAX_FIGURES, describe_fits, draw_plane

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.slip.patches import Patches
+from ....core.data.patches import Patches
 from ....core.slip.postseismic.viscosity import ALLOWED, ViscosityScan
 from ...adapters.report import Report
 from .earth import tabulate_earth

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core import geodesy
-from ....core.raster import Raster
-from ....core.strain.network import Network
+from ....core.geo import geodesy
+from ....core.geo.raster import Raster
+from ....core.strain.network import StationNetwork
 from ...adapters.report import Report, draw_raster
 from ...adapters.strain import describe_strain
 
 
-def describe_gnss_strain(report: Report, strain: Raster, network: Network) -> None:
+def describe_gnss_strain(report: Report, strain: Raster, network: StationNetwork) -> None:
     report.facts(
         {
             "Stations": len(network.stations),

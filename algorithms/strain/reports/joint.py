@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ....core.arrays import Array
+from ....core.base.arrays import Array
 from ....core.strain.joint import JointSolution
 from ....core.strain.joint_smoothing import TRIAL_WEIGHTS
 from ...adapters.report import Report

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from ....core.arrays import Array
-from ....core.raster import Raster
+from ....core.base.arrays import Array
+from ....core.geo.raster import Raster
 from ....core.strain.tensor import UNIT
 from ...adapters.colours import colour_limits
 from ...adapters.report import Report, draw_raster

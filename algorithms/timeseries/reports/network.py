@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
-from ....core.arrays import Array
-from ....core.raster import ArrayRaster
+from ....core.base.arrays import Array
+from ....core.data.pairs import pair_name
+from ....core.geo.raster import ArrayRaster
 from ....core.timeseries.inversion import root_mean_square
-from ....core.timeseries.network import pair_name
 from ....core.timeseries.preparation import BAD, SHORT, UNREFERENCED, USED, Prepared
 from ...adapters.report import Report, draw_raster
 

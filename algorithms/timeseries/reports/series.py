@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Rectangle
 
-from ....core.grid import Window
-from ....core.resample import preview, read_on
-from ....core.timeseries.probe import Series, SeriesFit, fit_series
+from ....core.data.series import Series
+from ....core.geo.grid import Window
+from ....core.geo.resample import preview, read_on
+from ....core.timeseries.probe import SeriesFit, fit_series
 from ....core.timeseries.series import TimeSeries
 from ...adapters.report import Report, draw_raster
 from .network import describe_stack, format_dates

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core import geodesy
-from ....core.arrays import Array, rms
+from ....core.base.arrays import Array, rms
+from ....core.data.stations import Stations
+from ....core.geo import geodesy
 from ....core.velocity.euler import RotationFit
-from ....core.velocity.gnss import Stations
 from ...adapters.colours import round_up
 from ...adapters.report import Report
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFillSymbol, QgsPalLayerSettings, QgsSingleSymbolRenderer, QgsVectorLayerSimpleLabeling
 
-from ....core.velocity.locked_fault import FaultFit
+from ....core.velocity.locked_fault import LockedFaultFit
 from ....core.velocity.profile_tables import aligned, bin_size, fit_rows, fit_values
 from ....core.velocity.profiles import LABELS, Profile
 from ...adapters import styles
@@ -88,7 +88,7 @@ def draw_heights(axes: Any, profile: Profile, bin_km: float | None = None) -> No
     axes.set(xlim=(0, profile.swath.line.length), ylabel="Height")
 
 
-def _draw_trade_off(axes: Any, fit: FaultFit) -> None:
+def _draw_trade_off(axes: Any, fit: LockedFaultFit) -> None:
     """The slip rate that goes with each locking depth, shaded by how likely that depth is."""
     weight, depth, slip, variance = fit.mixture
     depths, group = np.unique(depth, return_inverse=True)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import Array, rms
-from ....core.raster import Raster
+from ....core.base.arrays import Array, rms
+from ....core.geo.raster import Raster
 from ....core.velocity.stitch import Stitched
 from ...adapters.report import Report, draw_raster
 

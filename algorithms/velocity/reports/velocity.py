@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import Array, rms
-from ....core.raster import Raster
+from ....core.base.arrays import Array, rms
+from ....core.data.stations import Stations
+from ....core.geo.raster import Raster
 from ....core.velocity.decompose import compare_with_gnss
-from ....core.velocity.gnss import Stations
 from ...adapters.gnss import write_at_stations
 from ...adapters.job import Job
 from ...adapters.report import Report, draw_raster

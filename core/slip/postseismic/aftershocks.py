@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import exprel
 
-from ... import geodesy
-from ...arrays import Array
-from ...dates import Date, days_from_years
-from ...errors import require
-from ...hazard.catalogue import Catalogue
-from ...hazard.moment import moment_from_magnitude
-from ...hazard.seismicity import complete_part
-from ...polygons import Area
-from ...progress import SILENT, Progress
-from ...table import Table
+from ...base.arrays import Array
+from ...base.dates import Date, days_from_years
+from ...base.errors import require
+from ...base.progress import SILENT, Progress
+from ...base.table import Table
+from ...data.catalogue import Catalogue
+from ...data.moment import moment_from_magnitude
+from ...geo import geodesy
+from ...geo.polygons import Area
+from ...stats.seismicity import complete_part
 
 FEWEST_EVENTS = 20
 DEFAULT_DAYS = 730.0

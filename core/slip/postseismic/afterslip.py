@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array, rms
-from ...errors import require, require_positive
-from ...polygons import Area
-from ...progress import SILENT, Progress
-from ..medium import Medium
-from ..patches import Patches
-from ..problem import Design, RakeLimits, SlipProblem, Solution
-from ..smoothing import Smoothing
+from ...base.arrays import Array, rms
+from ...base.errors import require, require_positive
+from ...base.progress import SILENT, Progress
+from ...data.patches import Patches
+from ...elastic.medium import Medium
+from ...geo.polygons import Area
+from ..problem import Design, RakeLimits, SlipProblem, SlipSolution
+from ..smoothing import SlipSmoothing
 from ..tradeoff import solve_on, trade_off
-from ..weighting import Fit, variance_reduction
+from ..weighting import DataSetFit, variance_reduction
 from .decay import Decay, decay_sigma, fit_decay
 from .series import SampledSeries
 
@@ -28,7 +28,7 @@ _POOR_FIT = 40.0  # percent of variance
 
 
 @dataclass(frozen=True)
-class Trend:
+class AfterslipGrowth:
     """How some patches' afterslip grows. ``moments`` (N m) scale one fixed pattern of slip to each date's data."""
 
     members: Array
@@ -51,8 +51,8 @@ class Afterslip:
     smoothing: float
     slip: Array
     drawn: Array  # the size of the slip, shaped (draw, date, patch)
-    fits: list[Fit]
-    trends: dict[str, Trend]
+    fits: list[DataSetFit]
+    trends: dict[str, AfterslipGrowth]
     back_projected: bool = False
 
     @property
@@ -145,7 +145,7 @@ def invert_afterslip(
     if len(coseismic) < _FEW_PATCHES:
         progress.warn("The fault has few patches, but afterslip mostly lies around the rupture. Enlarge and divide it.")
     design = Design(coseismic, [series.dataset], medium, progress=progress.part(0, 0.1))
-    problem = SlipProblem(design, Smoothing(), RakeLimits(segment_rakes(coseismic), rake_spread), progress=progress)
+    problem = SlipProblem(design, SlipSmoothing(), RakeLimits(segment_rakes(coseismic), rake_spread), progress=progress)
     last = solve_on(problem, trade_off(problem, progress.part(0.1, 0.2)), smoothing)
     require(last.slip.any(), "No slip in the coseismic direction fits the last date. Check the sign of the series.")
     solutions = [problem.solve(last.smoothing, [values], last) for values in series.values]
@@ -167,14 +167,16 @@ def invert_afterslip(
     return Afterslip(series, coseismic, medium, last.smoothing, slip, sizes, fits, trends)
 
 
-def _redrawn(problem: SlipProblem, solutions: list[Solution], fits: list[Fit], rng: np.random.Generator) -> Array:
+def _redrawn(
+    problem: SlipProblem, solutions: list[SlipSolution], fits: list[DataSetFit], rng: np.random.Generator
+) -> Array:
     """Slip sizes, shaped (date, patch), after new noise at every date; that of the first enters all the others."""
     noise = problem.design.weightings[0].draws(fits[-1].residual, len(fits), rng).T / np.sqrt(2)
     noisy = [fit.dataset.values + own for fit, own in zip(fits, noise - noise[0])]
     return np.array([np.hypot(*problem.solve(old.smoothing, [new], old).slip) for old, new in zip(solutions, noisy)])
 
 
-def _steady_pattern(problem: SlipProblem, series: SampledSeries, last: Solution) -> Array:
+def _steady_pattern(problem: SlipProblem, series: SampledSeries, last: SlipSolution) -> Array:
     """The slip over the whole period that fits all dates together, if it keeps its shape as it decays."""
     solution, days = last, series.days
     for _ in range(2):
@@ -196,13 +198,15 @@ def _amplitudes(design: Design, series: SampledSeries, patterns: list[Array]) ->
     return factors[0], float(np.linalg.norm(inverse[0]) * np.sqrt(max(scatter, 0.5)))  # a date is half a pair
 
 
-def _trend(design: Design, series: SampledSeries, pattern: Array, members: Array, rng: np.random.Generator) -> Trend:
+def _trend(
+    design: Design, series: SampledSeries, pattern: Array, members: Array, rng: np.random.Generator
+) -> AfterslipGrowth:
     """Each date's own moment is noisy, and too high while slip is small, because noise can only add slip. Scaling a
     fixed pattern is linear in the data, so the decay time from that has neither fault."""
     moment = design.medium.moment(design.patches.with_slip(pattern * members))
     factors, sigma = _amplitudes(design, series, [pattern * members, pattern * ~members])
     decay, noisy = fit_decay(series.days, moment * factors), rng.normal(factors, sigma, (_DECAY_DRAWS, len(factors)))
-    return Trend(members, moment * factors, moment * sigma, decay, decay_sigma(series.days, noisy))
+    return AfterslipGrowth(members, moment * factors, moment * sigma, decay, decay_sigma(series.days, noisy))
 
 
 def back_projected(result: Afterslip, method: str, progress: Progress = SILENT) -> Afterslip:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Array
+from ...base.arrays import Array
 
 FEWEST_DATES = 4
 _TRIALS = 800

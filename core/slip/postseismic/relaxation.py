@@ -7,15 +7,15 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import require
-from ...grid import Grid, Window
-from ...raster import ComputedRaster, Raster
-from ...resample import read_on
+from ...base.arrays import Array
+from ...base.errors import require
+from ...data.earth import Earth
+from ...data.patches import Patches
+from ...elastic.layered.crust import relaxation_history
+from ...geo.grid import Grid, Window
+from ...geo.raster import ComputedRaster, Raster
+from ...geo.resample import read_on
 from ..forward import LOOK_BANDS
-from ..layered.crust import relaxation_history
-from ..layered.earth import Earth
-from ..patches import Patches
 
 MAX_TIMES = 2000
 

@@ -10,21 +10,22 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ...arrays import Array
-from ...covariance import Covariance, fit_covariance, semivariogram
-from ...errors import InputError, require
-from ...grid import Grid, Window
-from ...look import check_look
-from ...progress import SILENT, Progress
-from ...raster import ComputedRaster, Raster
-from ...resample import block_averaged, preview, read_on
-from ...timeseries.dates import days_since
-from ...timeseries.probe import band_dates
-from ...velocity.frames import DISPLACEMENT, UNITS
+from ...base.arrays import Array
+from ...base.date_lists import days_since
+from ...base.errors import InputError, require
+from ...base.progress import SILENT, Progress
+from ...data.frames import DISPLACEMENT, UNITS
+from ...data.noise import Covariance
+from ...data.patches import Patches
+from ...data.samples import DataSet
+from ...data.series import band_dates
+from ...geo.grid import Grid, Window
+from ...geo.look import check_look
+from ...geo.raster import ComputedRaster, Raster
+from ...geo.resample import block_averaged, preview, read_on
+from ...stats.covariance import fit_covariance, semivariogram
 from ..forward import LOOK_BANDS
 from ..mesh import subdivided
-from ..observations import DataSet
-from ..patches import Patches
 
 DEFAULT_SAMPLES = 1200
 _FEWEST_SAMPLES = 60

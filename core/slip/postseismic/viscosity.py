@@ -9,13 +9,13 @@ import numpy as np
 from scipy import linalg
 from scipy.interpolate import CubicSpline
 
-from ...arrays import Array
-from ...errors import require
-from ...progress import SILENT, Progress
-from ..layered.crust import LayeredCrust, note_gravity, relaxation_history
-from ..layered.earth import MIN_VISCOSITY, Earth
-from ..patches import Patches
-from ..weighting import Fit, Weighting
+from ...base.arrays import Array
+from ...base.errors import require
+from ...base.progress import SILENT, Progress
+from ...data.earth import MIN_VISCOSITY, Earth
+from ...data.patches import Patches
+from ...elastic.layered.crust import LayeredCrust, note_gravity, relaxation_history
+from ..weighting import DataSetFit, Weighting
 from .afterslip import segment_rakes
 from .series import SampledSeries
 
@@ -40,7 +40,7 @@ class ViscosityScan:
     lower: float
     upper: float
     earth: Earth  # with the best viscosity, or else the bound
-    fit: Fit  # of that model to the change from the first date to the last, without afterslip and ramp
+    fit: DataSetFit  # of that model to the change from the first date to the last, without afterslip and ramp
 
     def columns(self) -> dict[str, Array]:
         misfits = {"rms_mm": 1000 * self.rms, "sigma_mm": 1000 * self.rms_sigma, "delta_chi2": self.chi_squared}
@@ -125,7 +125,7 @@ def scan_viscosity(
     modelled = CubicSpline(np.log(viscosities), models)(np.log(found))
     observed, modelled = (np.subtract(*nuisance.removed(values)[[-1, 0]]) for values in (series.values, modelled))
     name = f"Days {series.days[0]:g} to {series.days[-1]:g}"
-    fit = Fit(replace(series.dataset, name=name, values=observed), modelled, np.zeros(len(observed)))
+    fit = DataSetFit(replace(series.dataset, name=name, values=observed), modelled, np.zeros(len(observed)))
     return ViscosityScan(viscosities, rms, sigma, chi_squared[:-1], chi_squared[-1], best, lower, upper, model, fit)
 
 

@@ -1,0 +1,118 @@
+"""Example inputs, and saving any result."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.base.errors import InputError, require
+from ..core.data.patches import Patches
+from ..core.geo.raster import Raster
+from ..core.io import rasters
+from ..core.io.decoding import FilePath
+from ..core.io.vectors import write_vectors
+
+_EXAMPLES = {
+    "velocity": "write_velocity_example",
+    "catalogue": "write_catalogue_example",
+    "offsets": "write_offsets_example",
+    "timeseries": "write_stack_example",
+    "slip": "write_slip_example",
+    "postseismic": "write_postseismic_example",
+}
+
+
+def example(workflow: str, folder: FilePath = ".") -> dict[str, Path]:
+    """Write the small synthetic inputs that the tutorials use.
+
+    Parameters
+    ----------
+    workflow
+        "velocity", "catalogue", "offsets", "timeseries", "slip" or "postseismic".
+    folder
+        Where to write them.
+
+    Returns
+    -------
+    The path of each file or folder, by what it holds.
+
+    Examples
+    --------
+    >>> sorted(qt.example("velocity"))
+    ['fault', 'frames', 'gnss']
+    """
+    require(workflow in _EXAMPLES, f"There is no example '{workflow}'. There are: {', '.join(_EXAMPLES)}.")
+    module = importlib.import_module(f"..core.example.{workflow}", __package__)
+    return getattr(module, _EXAMPLES[workflow])(Path(folder))
+
+
+def open_raster(path: FilePath, *, crs: str | None = None) -> Raster:
+    """Open any raster that GDAL reads, such as a saved result. Pixels are read only when they are asked for.
+
+    Parameters
+    ----------
+    path
+        The file.
+    crs
+        A CRS to use in place of the file's own, such as "EPSG:32637".
+
+    Returns
+    -------
+    The raster. ``band(name)`` gives an array, north up and with NaN for no data, and ``grid`` says where it lies.
+
+    Examples
+    --------
+    >>> frame = qt.open_raster(qt.example("slip")["ascending"])
+    >>> frame.bands
+    ('los', 'sigma', 'east', 'north', 'up')
+    """
+    return rasters.open_raster(path, crs)
+
+
+def save(path: FilePath, result: Any) -> Any:
+    """Write a result in the form that the QGIS algorithms read. The file appears only once it is complete.
+
+    Parameters
+    ----------
+    path
+        A .tif file for a raster; otherwise a .gpkg, .geojson or .csv file.
+    result
+        A raster, a record such as stations or patches, or a dictionary of columns. Columns named ``lon`` and ``lat``
+        (degrees, WGS 84) make it a layer of points.
+
+    Returns
+    -------
+    The result. A raster is computed each time it is read, so for one this is the saved file, which is faster.
+
+    Examples
+    --------
+    >>> _ = qt.save("sites.csv", {"lon": [30.5], "lat": [40.7], "site": ["IZMT"]})
+    >>> open("sites.csv").read().split()
+    ['lon,lat,site', '30.5,40.7,IZMT']
+    """
+    if isinstance(result, Raster):
+        require(Path(path).suffix.lower() in (".tif", ".tiff"), f"{path}: rasters are saved as GeoTIFF (.tif).")
+        return rasters.write_raster(path, result)
+    if isinstance(result, Patches):
+        write_vectors(path, result.columns(), "Polygon", [[[*ring, ring[0]]] for ring in result.outlines()])
+        return result
+    columns = _columns(result)
+    if {"lon", "lat"} <= set(columns):
+        places = np.column_stack([columns.pop("lon"), columns.pop("lat")])
+        write_vectors(path, columns, "Point", places)
+    else:
+        write_vectors(path, columns)
+    return result
+
+
+def _columns(result: Any) -> dict[str, Any]:
+    if isinstance(result, Mapping):
+        return dict(result)
+    if not hasattr(result, "columns"):
+        raise InputError(f"A {type(result).__name__} cannot be saved whole. Save one of its rasters or tables.")
+    places = {name: getattr(result, name) for name in ("lon", "lat") if hasattr(result, name)}
+    return {**places, **result.columns()}

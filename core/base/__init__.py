@@ -1,0 +1,1 @@
+"""Errors, progress, parallel work, arrays, tables, units and dates."""

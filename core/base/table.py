@@ -1,0 +1,168 @@
+"""A table of cells as people typed them, from a file or a layer, with strict conversion to numbers."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .errors import InputError
+from .progress import SILENT, Progress
+
+SENTINELS = (-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32768.0, 9999.0, 99999.0)
+
+MISSING = frozenset(["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"])
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_DASHES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
+_UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+def plain(text: str) -> str:
+    """Text with typographic minus signs, full-width characters and odd spaces made plain, and trimmed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_DASHES).replace("\u200b", "").replace("\ufeff", "")
+    return text.strip()
+
+
+def parse_number(cell: Any) -> float | None:
+    """The cell's value: NaN if it is empty, None if it is not a number. A comma is a decimal mark."""
+    if cell is None:
+        return math.nan
+    if isinstance(cell, Real):
+        return None if math.isinf(cell) else float(cell)
+    text = plain(str(cell)).lower()
+    if _NUMBER.fullmatch(text):
+        value = float(text.replace(",", ".").replace("d", "e"))
+        return value if math.isfinite(value) else None
+    return math.nan if text in MISSING else None
+
+
+def inert_text(text: str) -> str:
+    """Text for a CSV cell, with an apostrophe before anything that a spreadsheet would run as a formula."""
+    is_formula = text.lstrip()[:1] in ("=", "+", "-", "@") and not re.fullmatch(r"[-+]?[\d.,:TZ -]*", text)
+    return f"'{text}" if is_formula else text
+
+
+def name_key(name: str) -> str:
+    """A column name without its case, accents, spaces, punctuation and bracketed unit."""
+    bare = unicodedata.normalize("NFKD", _UNIT.sub("", plain(name)).casefold())
+    return "".join(character for character in bare if character.isalnum())
+
+
+def stack_columns(parts: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
+    """Tables with the same columns, one below the other. In each, a single value fills its column."""
+    filled = [dict(zip(part, np.broadcast_arrays(*map(np.atleast_1d, part.values())))) for part in parts]
+    return {name: np.concatenate([part[name] for part in filled]) for name in filled[0]}
+
+
+@dataclass
+class Table:
+    """Columns by name. A file without a header has the names "1", "2", ... and ``has_header`` False."""
+
+    columns: Mapping[str, Sequence[Any]]
+    source: str = "The table"
+    row_labels: Sequence[str] = ()  # such as "line 12" or "feature 5"
+    has_header: bool = True
+    preamble: list[str] = field(default_factory=list)  # titles and comments, with their markers
+
+    def __len__(self) -> int:
+        return len(self.row_labels) or len(next(iter(self.columns.values()), ()))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.columns)
+
+    def label(self, row: int) -> str:
+        """How to name a row (from 0) to the user."""
+        return self.row_labels[row] if len(self.row_labels) else f"row {row + 1}"
+
+    def find(self, *spellings: str) -> str | None:
+        """The column with the first of ``spellings`` present, ignoring case, spacing and shapefile truncation."""
+        keys = [(name_key(name), name) for name in self.columns]
+        for spelling in spellings:
+            if spelling in self.columns:
+                return spelling
+            wanted, shortened = name_key(spelling), spelling[:_SHAPEFILE_NAME_LENGTH].lower()
+            for key, name in keys:
+                if (key and key == wanted) or name.lower() == shortened:
+                    return name
+        return None
+
+    def column(self, *spellings: str) -> str:
+        """Like ``find``, but a missing column is an error."""
+        name = self.find(*spellings)
+        if name is None:
+            raise InputError(f"{self.source} has no column '{spellings[0]}'. Its columns are: {', '.join(self.names)}.")
+        return name
+
+    def unit(self, name: str) -> str:
+        """The unit that a column's name gives in brackets, in lower case, or ""."""
+        match = _UNIT.search(plain(self.column(name)))
+        return match.group(1).strip().lower() if match else ""
+
+    def text(self, *spellings: str) -> list[str]:
+        """A column as trimmed text; "" where it is empty."""
+        return ["" if cell is None else str(cell).strip() for cell in self.columns[self.column(*spellings)]]
+
+    def numbers(self, *spellings: str, required: bool = False) -> Array:
+        """A column as floats; NaN where it is empty, unless ``required``. Anything else is an error naming the row."""
+        name = self.column(*spellings)
+        cells = self.columns[name]
+        values = [parse_number(cell) for cell in cells]
+        for row, value in enumerate(values):
+            if value is None or (required and math.isnan(value)):
+                problem = "is empty" if value is not None else f"holds '{str(cells[row])[:40]}', which is not a number"
+                raise InputError(f"{self.source}, {self.label(row)}: column '{name}' {problem}.")
+        self._refuse_thousands(name)
+        return np.array(values, dtype=float)
+
+    def optional_numbers(self, *spellings: str, default: float = math.nan) -> Array:
+        """Like ``numbers``, with ``default`` for empty cells and for a column that is not there."""
+        values = self.numbers(*spellings) if self.find(*spellings) else np.full(len(self), math.nan)
+        return np.where(np.isnan(values), default, values)
+
+    def require_on_earth(self, lon: Array, lat: Array) -> None:
+        """Refuse the first row whose position cannot be in degrees. NaN passes."""
+        for row in np.flatnonzero((np.abs(lat) > 90) | (np.abs(lon) > 360))[:1]:
+            raise InputError(
+                f"{self.source}, {self.label(row)}: longitude {lon[row]:g}, latitude {lat[row]:g} is not a place on "
+                "Earth. Check the order of the columns, and that they are in degrees."
+            )
+
+    def _refuse_thousands(self, name: str) -> None:
+        """1,234 is 1.234 only in a table that shows elsewhere that its comma is a decimal mark."""
+        with_comma = [(row, cell) for row, cell in enumerate(self.columns[name]) if _is_number_with(",", cell)]
+        if not with_comma or not all(_THOUSANDS.fullmatch(plain(cell)) for _, cell in with_comma):
+            return
+        others = (cell for column in self.columns.values() for cell in column if _is_number_with(",", cell))
+        if all(_THOUSANDS.fullmatch(plain(cell)) for cell in others):
+            row, cell = with_comma[0]
+            raise InputError(
+                f"{self.source}, {self.label(row)}: the comma of '{cell}' in column '{name}' may mark decimals or "
+                "thousands. Save the numbers with a decimal point and no thousands separator."
+            )
+
+
+def _is_number_with(mark: str, cell: Any) -> bool:
+    return isinstance(cell, str) and mark in cell and parse_number(cell) is not None
+
+
+def lenient_numbers(table: Table, name: str, progress: Progress = SILENT) -> Array:
+    """A column as floats, with NaN for sentinels such as -999. A cell that is no number is named, and is NaN too."""
+    name = table.column(name)
+    cells = list(table.columns[name])
+    bad = [row for row, cell in enumerate(cells) if parse_number(cell) is None]
+    for row in bad if len(bad) <= len(cells) / 2 else ():  # with more, it is the wrong column, and that is an error
+        progress.warn(f"{table.label(row)}: '{str(cells[row])[:40]}' in '{name}' is not a number, and counts as empty.")
+        cells[row] = None
+    values = replace(table, columns={**table.columns, name: cells}).numbers(name)
+    return np.where(np.isclose(values[:, None], SENTINELS, rtol=1e-6).any(axis=1), np.nan, values)

@@ -1,0 +1,1 @@
+"""The records that workflows hand each other."""

@@ -1,0 +1,133 @@
+"""Line-of-sight (LOS) frames: values, uncertainties and look vectors together in one raster."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..geo.grid import Window
+from ..geo.look import (
+    Field,
+    Geometry,
+    check_look,
+    read_field,
+)
+from ..geo.raster import FRAME_BANDS, ComputedRaster, Raster, refuse_filler
+from ..geo.resample import survey
+
+VELOCITY, DISPLACEMENT = "mm/yr", "m"
+DEFAULT_SIGMA = {VELOCITY: 1.0, DISPLACEMENT: 0.01}
+# A source's unit: the frame's unit, and the factor to it
+UNITS = {
+    "mm/yr": (VELOCITY, 1.0),
+    "cm/yr": (VELOCITY, 10.0),
+    "m/yr": (VELOCITY, 1000.0),
+    "mm": (DISPLACEMENT, 0.001),
+    "cm": (DISPLACEMENT, 0.01),
+    "m": (DISPLACEMENT, 1.0),
+}
+FRAME_ID = re.compile(r"(?<!\d)(\d{3}[AD])_\d{5}_\d{6}(?!\d)")
+
+
+def frame_unit(unit: str, wavelength: float | None = None) -> tuple[str, float]:
+    """The frame's unit, and the factor to it from a key of ``UNITS``, or "rad" or "rad/yr" with a wavelength in m."""
+    if unit in UNITS:
+        return UNITS[unit]
+    require(unit in ("rad", "rad/yr"), f"The unit '{unit}' is not one of {', '.join(UNITS)}, rad and rad/yr.")
+    require(wavelength and 0.005 < wavelength < 1, "Phase needs the radar wavelength in metres (Sentinel-1: 0.0555).")
+    target, factor = UNITS[unit.replace("rad", "m")]
+    return target, factor * (wavelength or 0) / (4 * math.pi)
+
+
+def build_frame(
+    los: Raster,
+    geometry: Geometry,
+    name: str,
+    unit: str = VELOCITY,
+    scale: float = 1.0,
+    sigma: Field | None = None,
+    mask: Raster | None = None,
+    metadata: Mapping[str, str] | None = None,
+    progress: Progress = SILENT,
+) -> Raster:
+    """A frame on the grid of ``los``, checked on a sample of its pixels.
+
+    ``scale`` turns ``los`` into ``unit``, positive toward the satellite; ``sigma`` is in the unit of ``los``.
+    Pixels are kept where ``mask`` is above 0. The track is ``metadata["track"]``, or is taken from a LiCSAR name;
+    failing those, the frame is a track of its own.
+    """
+    require(los.grid.crs, f"{los.name} has no coordinate reference system (CRS). Assign one and run again.")
+    match = FRAME_ID.search(name)
+    tags = {**(metadata or {}), "frame": name, "unit": unit}
+    tags["track"] = tags.get("track") or (match.group(1) if match else name)
+    compute = partial(_frame_tile, los, geometry, scale, sigma, mask)
+    sampled = survey(ComputedRaster(los.grid, FRAME_BANDS, partial(compute, np.nan)), FRAME_BANDS)[2]
+    require(sampled.size, f"{name} has no pixel with both data and look geometry. Check its mask, geometry and CRS.")
+    refuse_filler(np.round(sampled[0] / scale, 1), name)
+    check_look(sampled[2], sampled[3], sampled[4], name)
+    _check_angles(sampled[2:], name, progress)
+    known = sampled[1][np.isfinite(sampled[1])]
+    if not known.size:
+        progress.warn(f"{name} has no uncertainties; {DEFAULT_SIGMA[unit]:g} {unit} is used throughout.")
+    typical = float(np.median(known)) if known.size else DEFAULT_SIGMA[unit]
+    frame = ComputedRaster(los.grid, FRAME_BANDS, partial(compute, typical), tags, name)
+    frame.tile_shape = (256, 4096)  # sources are mostly stored in whole rows
+    return frame
+
+
+def _frame_tile(
+    los: Raster, geometry: Geometry, scale: float, sigma: Field | None, mask: Raster | None, fill: float, window: Window
+) -> Array:
+    grid = los.grid.subgrid(window)
+    bands = np.empty((len(FRAME_BANDS), *window.shape), dtype=np.float32)
+    np.multiply(los.band(0, window), scale, out=bands[0])
+    bands[1] = fill if sigma is None else read_field(sigma, grid) * abs(scale)
+    bands[1][~(bands[1] > 0)] = fill  # 0 at the reference pixel would be an infinite weight
+    bands[2], bands[3], bands[4] = geometry.look(grid)
+    missing = np.isnan(bands[0] + bands[2] + bands[3] + bands[4])
+    if mask is not None:
+        missing |= ~(read_field(mask, grid) > 0)
+    bands += np.where(missing, np.float32("nan"), np.float32(0))
+    return bands
+
+
+def _check_angles(look: Array, name: str, progress: Progress) -> None:
+    east, north, up = np.median(look, axis=1)
+    incidence = math.degrees(math.acos(min(up, 1)))
+    require(incidence > 2, f"{name}: the incidence is {incidence:.2g} degrees. It seems to be in radians; use degrees.")
+    direction = "ascending" if east < 0 else "descending"
+    progress.info(
+        f"{name}: look vector east {east:.2f}, north {north:.2f}, up {up:.2f} (incidence {incidence:.0f} degrees; "
+        f"{direction} if right-looking)."
+    )
+    if abs(north) > abs(east):
+        progress.warn(f"{name} looks north or south, as polar orbits seldom do. Check the convention of its angles.")
+
+
+def check_frames(frames: Sequence[Raster], unit: str | None = None) -> None:
+    """Refuse what is not a list of distinct, georeferenced frames or tracks in ``unit`` (None: in any)."""
+    require(frames, "No frames were given.")
+    for frame in frames:
+        frame.require_bands(FRAME_BANDS, "a LOS frame or track (import it, or build a frame from it, first)")
+        require(frame.grid.crs, f"{frame.name} has no coordinate reference system (CRS). Assign one and run again.")
+        stated = frame.metadata.get("unit", unit)
+        require(unit in (None, stated), f"{frame.name} is in {stated}, but this needs frames in {unit}.")
+    paths = [getattr(frame, "path", id(frame)) for frame in frames]
+    for frame, path in zip(frames, paths):
+        require(paths.count(path) == 1, f"{frame.name} is given twice, and would count double. Remove one.")
+
+
+def frame_name(frame: Raster) -> str:
+    return frame.metadata.get("frame") or frame.name
+
+
+def track_name(frame: Raster) -> str:
+    match = FRAME_ID.search(frame_name(frame))
+    return frame.metadata.get("track") or (match.group(1) if match else frame_name(frame))

@@ -1,0 +1,31 @@
+"""Displacement through time: the dates of a time series raster, and the series of one place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+from ..base.arrays import Array
+from ..base.date_lists import find_dates
+from ..base.errors import require
+from ..geo.raster import Raster
+
+
+def band_dates(raster: Raster) -> list[date]:
+    """The date of each band of a time series."""
+    found = [find_dates(band) for band in raster.bands]
+    require(
+        len(found) > 1 and all(len(dates) == 1 for dates in found),
+        f"{raster.name} is not a time series: each of its bands must be described by a date.",
+    )
+    return [dates[0] for dates in found]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The mean and standard deviation (mm) of ``pixels`` pixels, at the dates that have values."""
+
+    dates: list[date]
+    mean: Array
+    spread: Array
+    pixels: int

@@ -1,0 +1,133 @@
+"""From the columns of a published velocity table to clean stations in mm/yr."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ..base.arrays import Array
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..geo import geodesy
+from .stations import Stations
+
+ROLES = ("site", "ve", "vn", "vu", "se", "sn", "su", "corr")
+MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+DEFAULT_SIGMA = 1.0  # mm/yr
+SAME_SITE_KM = 1.0  # one name further apart than this is two sites: four-letter codes repeat between networks
+FASTEST_PLATE = 300.0  # mm/yr
+
+
+def import_stations(
+    table: Table,
+    columns: Mapping[str, str],
+    lonlat: tuple[Array, Array],
+    unit: str = "mm",
+    merge: bool = True,
+    progress: Progress = SILENT,
+) -> Stations:
+    """Stations from ``table``, where ``columns`` names the column for each of ``ROLES`` that it has."""
+    lon, lat = lonlat
+    table.require_on_earth(lon, lat)
+
+    def scaled(role: str, required: bool = False) -> Array:
+        values = table.numbers(columns[role], required=required) if role in columns else np.full(len(table), np.nan)
+        return values * MM_PER_UNIT[unit]
+
+    up = scaled("vu")
+    sigma_east, sigma_north, sigma_up = (
+        _usable_sigma(scaled(role), needed, role, progress)
+        for role, needed in (("se", np.isfinite(lon)), ("sn", np.isfinite(lon)), ("su", np.isfinite(up)))
+    )
+    names = table.text(columns["site"]) if "site" in columns else [""] * len(table)
+    site = np.array([name or f"site{row + 1}" for row, name in enumerate(names)])
+    corr = _correlation(table, columns.get("corr"), progress)
+    motion = scaled("ve", True), scaled("vn", True), up
+    stations = Stations(site, geodesy.wrap_longitude(lon), lat, *motion, sigma_east, sigma_north, sigma_up, corr)
+    if np.median(np.hypot(stations.east, stations.north)) > FASTEST_PLATE:
+        progress.warn(f"Most stations move faster than any plate. Is the unit really {unit}/yr?")
+    stations = _without_placeholders(stations, progress)
+    return merge_repeats(stations, progress) if merge else stations
+
+
+def _usable_sigma(sigma: Array, needed: Array, role: str, progress: Progress) -> Array:
+    """Positive uncertainties: one of zero would give its station infinite weight."""
+    if np.any(sigma < 0):
+        progress.warn(f"{np.sum(sigma < 0)} negative uncertainties ({role}) were made positive.")
+    sigma = np.abs(sigma)
+    unknown = ~(sigma > 0)
+    fill = DEFAULT_SIGMA if unknown.all() else float(np.median(sigma[~unknown]))
+    if np.any(unknown & needed):
+        progress.warn(f"{np.sum(unknown & needed)} missing or zero uncertainties ({role}) were set to {fill:g} mm/yr.")
+    return np.where(unknown, fill, sigma)
+
+
+def _correlation(table: Table, column: str | None, progress: Progress) -> Array:
+    corr = table.optional_numbers(column, default=0) if column else np.zeros(len(table))
+    impossible = np.abs(corr) >= 1
+    if impossible.any():
+        progress.warn(f"{impossible.sum()} east-north correlations of 1 or more are placeholders, and were set to 0.")
+    return np.where(impossible, 0.0, corr)
+
+
+def _without_placeholders(stations: Stations, progress: Progress) -> Stations:
+    """Drop verticals that are a filler value, or whose sigma says that they were not estimated."""
+    up, sigma = stations.up, stations.sigma_up
+    placeholder = (np.abs(up) >= 999) | (sigma >= 99)
+    for value in np.unique(sigma[np.isfinite(up)]):
+        group = np.isfinite(up) & (sigma == value)
+        zero = group & (up == 0)
+        if zero.sum() > group.sum() / 2 and (zero.sum() >= 3 or zero.all() or value >= 3):
+            placeholder |= zero
+    # Rotating a solution adds a trace of vertical to its fillers, but leaves their one large sigma.
+    if len(up) >= 10 and np.ptp(sigma) == 0 and sigma[0] >= 3 and np.all(np.abs(up) < 0.1 * sigma[0]):
+        placeholder[:] = True
+    placeholder &= np.isfinite(up)
+    if placeholder.any():
+        progress.info(f"{placeholder.sum()} placeholder verticals were set to NULL.")
+    absent = placeholder | np.isnan(up)
+    return replace(stations, up=np.where(absent, np.nan, up), sigma_up=np.where(absent, np.nan, sigma))
+
+
+def merge_repeats(stations: Stations, progress: Progress = SILENT) -> Stations:
+    """One row for each name and place."""
+    name_index = np.unique(stations.site, return_inverse=True)[1]
+    places = geodesy.positions_km(stations.lon, stations.lat)
+    pairs = cKDTree(np.column_stack([places, 10 * SAME_SITE_KM * name_index])).query_pairs(
+        SAME_SITE_KM, output_type="ndarray"
+    )
+    links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(stations),) * 2)
+    count, groups = connected_components(links, directed=False)
+    if count == len(stations):
+        return stations
+    progress.info(f"{len(stations)} rows were merged into {count} sites.")
+    return average_groups(stations, groups)
+
+
+def average_groups(stations: Stations, groups: Array) -> Stations:
+    """The weighted mean of each group (numbered from 0), named and placed as its first station.
+
+    Repeats share their data, so the sigma is the group's smallest, widened by any disagreement, and no smaller.
+    """
+
+    def mean(values: Array, sigma: Array) -> tuple[Array, Array]:
+        weight = np.where(np.isfinite(values), 1 / sigma**2, 0)
+        best = np.zeros(groups.max() + 1)
+        np.maximum.at(best, groups, weight)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            total = np.bincount(groups, weight)
+            centre = np.bincount(groups, weight * np.nan_to_num(values)) / total
+            scatter = np.bincount(groups, weight * np.nan_to_num(values - centre[groups]) ** 2) / total
+            return centre, np.sqrt(1 / best + scatter)
+
+    east, sigma_east = mean(stations.east, stations.sigma_east)
+    north, sigma_north = mean(stations.north, stations.sigma_north)
+    up, sigma_up = mean(stations.up, stations.sigma_up)
+    first = stations[np.unique(groups, return_index=True)[1]]
+    corr = mean(stations.corr, stations.sigma_east)[0]
+    return Stations(first.site, first.lon, first.lat, east, north, up, sigma_east, sigma_north, sigma_up, corr)

@@ -1,0 +1,72 @@
+"""GNSS stations with velocities (mm/yr) or displacements (m)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.table import Table
+
+
+@dataclass(frozen=True)
+class Stations:
+    """One array element per station. ``up`` and ``sigma_up`` are NaN where there is no vertical."""
+
+    site: Array
+    lon: Array
+    lat: Array
+    east: Array
+    north: Array
+    up: Array
+    sigma_east: Array
+    sigma_north: Array
+    sigma_up: Array
+    corr: Array  # between east and north
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+    def __getitem__(self, selection: Any) -> Stations:
+        """The stations picked by a mask, an index array or a slice."""
+        return Stations(*(getattr(self, field.name)[selection] for field in fields(self)))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Stations]) -> Stations:
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    @property
+    def has_vertical(self) -> Array:
+        return np.isfinite(self.up) & np.isfinite(self.sigma_up)
+
+    def columns(self, displacement: bool = False) -> dict[str, Array]:
+        """The fields of a GNSS layer, in order."""
+        motion = dict(zip(_motion_fields(displacement), (self.east, self.north, self.up)))
+        errors = {"se": self.sigma_east, "sn": self.sigma_north, "su": self.sigma_up, "corr": self.corr}
+        return {"site": self.site, **motion, **errors}
+
+
+def _motion_fields(displacement: bool) -> tuple[str, str, str]:
+    return ("ue", "un", "uu") if displacement else ("ve", "vn", "vu")
+
+
+def stations_from_fields(table: Table, lon: Array, lat: Array, displacement: bool = False) -> Stations:
+    """Stations from a table with the fields of a GNSS layer."""
+    east, north, up = _motion_fields(displacement)
+    missing = [name for name in (east, north, "se", "sn") if table.find(name) is None]
+    require(
+        not missing,
+        f"{table.source} is not a GNSS {'displacement' if displacement else 'velocity'} layer: it lacks the fields "
+        f"{', '.join(missing)}. Make one with the GNSS import algorithms.",
+    )
+    sigmas = [table.numbers(name, required=True) for name in ("se", "sn")] + [table.optional_numbers("su")]
+    negative = np.any(np.array(sigmas) < 0, axis=0)
+    require(not negative.any(), f"{table.source}, {table.label(int(negative.argmax()))}: an uncertainty is negative.")
+    names = table.text("site") if table.find("site") else [table.label(row) for row in range(len(table))]
+    motion = [table.numbers(east, required=True), table.numbers(north, required=True), table.optional_numbers(up)]
+    values = [*motion, *sigmas, table.optional_numbers("corr", default=0)]
+    return Stations(np.array(names), lon, lat, *values)

@@ -1,0 +1,95 @@
+"""The Green's function interface: how the ground moves for slip on a patch."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array
+from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
+from ..data.patches import Patches, Rectangles
+from .okada import okada_response
+from .sites import Receivers
+
+DEFAULT_SHEAR_MODULUS = 30.0  # GPa
+DEFAULT_POISSON = 0.25
+_PAIRS_AT_ONCE = 1_000_000
+
+
+class Medium(ABC):
+    """Subclasses give ``response``, ``rigidity`` and ``description``. Slip modes are left-lateral, then reverse."""
+
+    @abstractmethod
+    def response(self, rectangles: Rectangles, sites: Receivers, progress: Progress = SILENT) -> Array:
+        """Surface displacement per unit of slip, shaped (site, direction, slip mode, rectangle).
+
+        Searches call this thousands of times, with a few unrelated rectangles each, and from several threads.
+        """
+
+    @abstractmethod
+    def rigidity(self, patches: Patches) -> Array:
+        """The shear modulus at each patch, in Pa."""
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """A phrase for the log, such as "an elastic half-space (...)"."""
+
+    def greens(
+        self, patches: Patches, lon: ArrayLike, lat: ArrayLike, look: Array | None = None, progress: Progress = SILENT
+    ) -> Array:
+        """Shaped (point, 3, slip mode, patch) for true east, north and up; or (point, slip mode, patch) along
+        ``look``, which is shaped (point, 3)."""
+        plane = patches.plane()
+        response = self.response(patches.on_plane(plane), Receivers.on_plane(plane, lon, lat, look), progress)
+        return response if look is None else response[:, 0]
+
+    def displacement(
+        self, patches: Patches, lon: ArrayLike, lat: ArrayLike, look: Array | None = None, progress: Progress = SILENT
+    ) -> Array:
+        """Metres from the patches' own slip: shaped (point, 3) for east, north and up; or (point,) along ``look``.
+
+        NaN for a point without a position. Memory does not grow with the number of pairs.
+        """
+        plane, slipping = patches.plane(), patches[patches.slip_components.any(axis=0)]
+        rectangles, slip = slipping.on_plane(plane), slipping.slip_components.ravel()
+        sites = Receivers.on_plane(plane, lon, lat, look)
+        placed = np.flatnonzero(np.isfinite(sites.east))
+        moved = np.full(sites.directions.shape[:2], np.nan)
+        moved[placed] = 0
+        step = max(1, _PAIRS_AT_ONCE // max(len(slipping), 1))
+        for start in progress.each(range(0, len(placed) if len(slipping) else 0, step)):
+            rows = placed[start : start + step]
+            moved[rows] = self.response(rectangles, sites[rows]).reshape(len(rows), -1, slip.size) @ slip
+        return moved if look is None else moved[:, 0]
+
+    def moment(self, patches: Patches) -> float:
+        """The sum of the patches' scalar moments, in N m."""
+        return float(np.nansum(self.rigidity(patches) * patches.area * np.abs(patches.slip)))
+
+
+@dataclass(frozen=True)
+class HalfSpace(Medium):
+    """A uniform elastic half-space (Okada 1985). The shear modulus, in GPa, sets moments but not displacements."""
+
+    shear_modulus: float = DEFAULT_SHEAR_MODULUS
+    poisson: float = DEFAULT_POISSON
+
+    def __post_init__(self) -> None:
+        require_positive(self.shear_modulus, "The shear modulus")
+        require(self.shear_modulus < 1000, f"The shear modulus is {self.shear_modulus:g}. Give it in GPa, not in Pa.")
+        require(0 <= self.poisson <= 0.5, f"Poisson's ratio must be from 0 to 0.5, but is {self.poisson:g}.")
+
+    def response(self, rectangles: Rectangles, sites: Receivers, progress: Progress = SILENT) -> Array:
+        return okada_response(rectangles, sites, self.poisson, progress)
+
+    def rigidity(self, patches: Patches) -> Array:
+        return np.full(len(patches), 1e9 * self.shear_modulus)
+
+    @property
+    def description(self) -> str:
+        return f"an elastic half-space (shear modulus {self.shear_modulus:g} GPa, Poisson's ratio {self.poisson:g})"

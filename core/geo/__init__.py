@@ -1,0 +1,1 @@
+"""Geodesy, grids, rasters, resampling, lines, polygons and look geometry."""

@@ -1,0 +1,1 @@
+"""Noise models, ramps, least squares and error draws."""
