@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.progress import SILENT, Progress
-from ..data.noise import stationary_fields
+from ..data.noise import gaussian_correlation, stationary_fields
 from ..geo.raster import Raster
 from ..geo.resample import preview
 from ..strain.tensor import SIGMA_BANDS
@@ -69,6 +69,6 @@ def moment_errors(
 
 def _unit_noise(shape: tuple[int, int], pixel_km: tuple[float, float], length_km: float, seed: int) -> Iterator[Array]:
     def covariance(down: Array, across: Array) -> Array:
-        return np.exp(-(down**2 + across**2) / length_km**2)
+        return gaussian_correlation(np.hypot(down, across), length_km)
 
     return stationary_fields(covariance, shape, pixel_km, 3 * length_km, np.random.default_rng(seed))

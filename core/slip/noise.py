@@ -12,6 +12,7 @@ from ..data.noise import Covariance
 from ..geo.polygons import Area
 from ..geo.raster import Raster
 from ..stats.covariance import fit_covariance, semivariogram
+from ..stats.ramps import without_plane
 
 _SIGNAL = 3.5  # standard deviations
 _MARGIN = 0.08  # of the frame, around the signal, where it is still fading
@@ -40,20 +41,15 @@ def estimate_noise(raster: Raster, deforming: Area | None = None, islands: Array
     rows, columns = np.indices(values.shape)
     positions = np.stack([columns, rows], axis=-1) * raster.grid.pixel_km()
     quiet = np.isfinite(values) & ~deforming.mask(raster.grid) if deforming else _quiet(values, positions)
-    distance, semivariance = semivariogram(positions[quiet], _detrended(values, positions, quiet)[quiet], seed=seed)
+    distance, semivariance = semivariogram(positions[quiet], without_plane(positions, values, quiet)[quiet], seed=seed)
     return Noise(fit_covariance(distance, semivariance), distance, semivariance, quiet)
-
-
-def _detrended(values: Array, positions: Array, used: Array) -> Array:
-    design = np.concatenate([positions, np.ones((*values.shape, 1))], axis=-1)
-    return values - design @ np.linalg.lstsq(design[used], values[used], rcond=None)[0]
 
 
 def _quiet(values: Array, positions: Array) -> Array:
     """The pixels that are well away from anything that stands out from the rest."""
     quiet = valid = np.isfinite(values)
     for _ in range(_ROUNDS):
-        residual = _detrended(values, positions, quiet)
+        residual = without_plane(positions, values, quiet)
         residual -= np.median(residual[quiet])
         signal = ndimage.binary_opening(np.abs(np.nan_to_num(residual)) > _SIGNAL * robust_std(residual[quiet]))
         if not signal.any():

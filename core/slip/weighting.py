@@ -20,6 +20,7 @@ from ..data.samples import DataSet
 from ..elastic.sites import Receivers
 from ..geo.geodesy import LocalPlane
 from ..stats.covariance import fit_covariance, semivariogram
+from ..stats.ramps import plane_terms
 
 MODEL_ERROR = 0.02  # of each displacement: no elastic model of planes fits better, however good the data are
 NOMINAL_SIGMA = 0.01  # m, until the residuals show the real one
@@ -198,12 +199,11 @@ def _factored(matrix: Array, name: str) -> Array:
 
 
 def _ramp_columns(dataset: DataSet, positions: Array) -> Array:
+    """A constant, or one for each island, and for a plane its two slopes."""
+    terms = plane_terms((positions - positions.mean(axis=0)) / max(np.ptp(positions), 1e-9), dataset.ramp == "plane")
     if dataset.island is not None:
-        constants = dataset.island[:, None] == np.unique(dataset.island)
-    else:
-        constants = np.ones((len(dataset), int(dataset.ramp != "none")))
-    slopes = (positions - positions.mean(axis=0)) / max(np.ptp(positions), 1e-9)
-    return np.hstack([constants, slopes[:, : 2 * (dataset.ramp == "plane")]])
+        return np.hstack([dataset.island[:, None] == np.unique(dataset.island), terms[:, 1:]])
+    return terms[:, :0] if dataset.ramp == "none" else terms
 
 
 def _draws_like(values: Array, positions: Array, count: int, rng: np.random.Generator) -> Array:

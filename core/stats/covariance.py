@@ -1,4 +1,4 @@
-"""Spatially correlated noise: its model, its estimate from data, and random draws of it."""
+"""Estimating a model of spatially correlated noise from data."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 
 from ..base.arrays import Array, robust_std
 from ..base.errors import require
-from ..data.noise import Covariance
+from ..data.noise import Covariance, exponential_correlation
 
 _MAX_POINTS = 3000
 _MIN_POINTS = 30
@@ -37,7 +37,7 @@ def semivariogram(positions: Array, values: Array, max_km: float | None = None, 
 
 def fit_covariance(distance_km: Array, semivariance: Array) -> Covariance:
     """The model whose semivariogram fits best in relative terms."""
-    return _fit(distance_km, semivariance, lambda lag: 1 - np.exp(-lag), 1.0)
+    return _fit(distance_km, semivariance, lambda lag: 1 - exponential_correlation(lag), 1.0)
 
 
 def grid_covariance(values: Array, pixel_km: tuple[float, float]) -> Covariance:
@@ -56,7 +56,12 @@ def grid_covariance(values: Array, pixel_km: tuple[float, float]) -> Covariance:
     common = np.geomspace(distances[:, -1].min() / 4, distances[:, -1].min(), 4)
     best = np.argmin([np.interp(common, *pair).sum() for pair in zip(distances, spreads)])
     weight = 1 / np.sqrt(lags[usable] + 3)  # long lags have few independent samples
-    return _fit(distances[best], spreads[best], lambda lag: 1 - (4 * np.exp(-lag) - np.exp(-2 * lag)) / 3, weight)
+    return _fit(distances[best], spreads[best], _second_difference_shape, weight)
+
+
+def _second_difference_shape(lag: Array) -> Array:
+    """What ``_second_difference`` gives for a unit sill, at lags in correlation lengths."""
+    return 1 - (4 * exponential_correlation(lag) - exponential_correlation(2 * lag)) / 3
 
 
 def _second_difference(values: Array, down: int, across: int) -> float:

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.arrays import Array
-from ..data.noise import stationary_fields
-from ..stats.noise_shape import NoiseShape
+from ..data.noise import NoiseShape, stationary_fields
 
 _MEDIAN_PENALTY = np.pi / 2  # the variance of a median of independent values, over that of their mean
 _NEAR_BLOCKS = 3.5
@@ -22,19 +21,12 @@ def block_errors(
 ) -> Iterator[Array]:
     """Endless draws, for blocks of ``count`` pixels with uncertainty ``sigma``, and of the given width and height."""
 
-    def of_points(down: Array, across: Array) -> Array:
-        distance = np.hypot(down, across)
-        return shape.rough * np.exp(-distance / shape.rough_km) + shape.smooth * np.exp(
-            -((distance / shape.smooth_km) ** 2)
-        )
-
     def of_blocks(down: Array, across: Array) -> Array:
-        covariance = of_points(down, across)
+        covariance = shape.at(np.hypot(down, across))
         near = (np.abs(down) < _NEAR_BLOCKS * block_km[1]) & (np.abs(across) < _NEAR_BLOCKS * block_km[0])
-        down, across = down[near][:, None, None], across[near][:, None, None]
-        covariance[near] = of_points(down + block_km[1] * _OFFSETS[:, None], across + block_km[0] * _OFFSETS).mean(
-            axis=(1, 2)
-        )
+        points_down = down[near][:, None, None] + block_km[1] * _OFFSETS[:, None]
+        points_across = across[near][:, None, None] + block_km[0] * _OFFSETS
+        covariance[near] = shape.at(np.hypot(points_down, points_across)).mean(axis=(1, 2))
         return covariance
 
     # A partly empty block averages away less of the correlated noise than a full one.

@@ -17,13 +17,14 @@ from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..base.table import stack_columns
 from ..data.frames import VELOCITY, track_name
+from ..data.noise import NoiseShape
 from ..data.stations import Stations
 from ..geo import geodesy
 from ..geo.grid import Bounds, Grid
 from ..geo.raster import VELOCITY_BANDS, ArrayRaster, Raster
-from ..stats.noise_shape import NoiseShape
+from ..stats.ramps import plane_terms
 from ..velocity.frame_model import FrameModel
-from ..velocity.ramps import TILT_PRIOR, plane_terms
+from ..velocity.ramps import TILT_PRIOR
 from ..velocity.stitch import measure_frames
 from ..velocity.stitch_tables import ramp_columns
 from ..velocity.ties import StationTies

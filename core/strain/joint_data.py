@@ -16,8 +16,8 @@ from ..data.stations import Stations
 from ..geo.grid import Grid, Window
 from ..geo.raster import FRAME_BANDS, ComputedRaster
 from ..geo.resample import block_averaged
+from ..stats.ramps import plane_terms
 from ..velocity.frame_model import FrameModel
-from ..velocity.ramps import plane_terms
 from ..velocity.ties import missing_vertical_sigma
 from .surface import spline_rows
 from .trend import VelocityTrend
@@ -82,9 +82,7 @@ def frame_observations(layout: Unknowns, frames: Sequence[FrameModel], number: i
     means = block_averaged(ComputedRaster(grid, bands, partial(_with_positions, frame)), factor).read().astype(float)
     los, sigma, east, north, up, rows, columns, fullness = means[:, means[-1] >= _LEAST_FULLNESS * np.nanmax(means[-1])]
     (lon, lat), places = grid.to_lonlat(rows, columns), frame.places(rows, columns)
-    covariance = frame.noise.sill * np.exp(
-        -np.hypot(cdist(places, places), _MEAN_DISTANCE * factor * pixel_km) / frame.noise.length_km
-    )
+    covariance = frame.noise.at(np.hypot(cdist(places, places), _MEAN_DISTANCE * factor * pixel_km))
     own = frame.white_variance(sigma, places) / (fullness * factor**2) + 0.05 * frame.noise.sill / fullness + 0.05**2
     factorised = linalg.cholesky(covariance + np.diag(own), lower=True)
     basis = layout.basis(lon, lat)

@@ -18,6 +18,7 @@ from ..geo.look import Geometry
 from ..geo.polygons import Area
 from ..geo.raster import Raster
 from ..geo.resample import read_on
+from ..stats.ramps import fit_plane, plane_terms
 from .elimination import Solver
 
 RAMP_COHERENCE = 0.5
@@ -98,8 +99,8 @@ def fit_surfaces(
     require(usable.any(), "The elevation raster does not cover the interferograms. Check its extent and CRS.")
     if ramp.deforming is not None:
         usable &= ~ramp.deforming.mask(grid)
-    design = np.column_stack([*terms[:, usable], np.ones(usable.sum())])
-    fits = np.array([_fit_pair(design, pair[usable], quality[usable]) for pair, quality in zip(values, coherence)])
+    places = terms[:, usable].T
+    fits = np.array([_fit_pair(places, pair[usable], quality[usable]) for pair, quality in zip(values, coherence)])
     require(
         np.isfinite(fits).any(),
         "Too few pixels are left to fit a ramp to. Draw a smaller deforming area, or lower the minimum coherence.",
@@ -109,15 +110,15 @@ def fit_surfaces(
     return Surfaces(ramp, frame, dict(zip(network.dates, by_date)))
 
 
-def _fit_pair(design: Array, values: Array, coherence: Array) -> Array:
+def _fit_pair(places: Array, values: Array, coherence: Array) -> Array:
     """The coefficients but the constant, then the RMS misfit. Coherent pixels are used if there are enough."""
     valid = np.isfinite(values)
     coherent = valid & (coherence > RAMP_COHERENCE)
     used = coherent if coherent.sum() >= max(_MIN_FIT_PIXELS, valid.sum() / 10) else valid
     if used.sum() < _MIN_FIT_PIXELS:
-        return np.full(design.shape[1], np.nan)
-    coefficients = np.linalg.lstsq(design[used], values[used], rcond=None)[0]
-    return np.append(coefficients[:-1], rms(values[used] - design[used] @ coefficients))
+        return np.full(places.shape[1] + 1, np.nan)
+    coefficients = fit_plane(places[used], values[used])
+    return np.append(coefficients[1:], rms(values[used] - plane_terms(places[used]) @ coefficients))
 
 
 def _ramp_weights(years: Array, misfit: Array) -> Array:

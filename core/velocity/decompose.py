@@ -14,12 +14,12 @@ from ..base.errors import InputError, require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..data.frames import VELOCITY, check_frames, frame_name
+from ..data.noise import NoiseShape
 from ..data.stations import Stations
 from ..geo.grid import Grid, Window, enclosing_grid
 from ..geo.look import check_look
 from ..geo.raster import FRAME_BANDS, VELOCITY_BANDS, ArrayRaster, ComputedRaster, Raster
 from ..geo.resample import lattice_over, read_on, survey
-from ..stats.noise_shape import NoiseShape
 from .frame_model import typical_sigma, usable_sigma
 from .interpolation import HorizontalField, stations_around
 from .station_samples import sample_stations

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from ..base.arrays import Array, rms
+from ..stats.ramps import without_plane
 from .ties import StationTies
 
 _SIGNIFICANCE = 0.01
@@ -42,10 +43,8 @@ def diagnose(name: str, ties: StationTies) -> list[str]:
 
 def _agrees_apart_from_a_ramp(ties: StationTies) -> bool:
     """Whether what no plane explains follows GNSS one to one. That clears a frame, however steep its ramp."""
-    plane = np.column_stack([np.ones(len(ties.insar)), ties.places])
-    values = np.column_stack([ties.insar, ties.gnss])
-    insar, gnss = (values - plane @ np.linalg.lstsq(plane, values, rcond=None)[0]).T
-    return _related(insar, gnss, len(plane) - 4) and bool(0.5 < (insar @ gnss) / (gnss @ gnss) < 2)
+    insar, gnss = without_plane(ties.places, np.column_stack([ties.insar, ties.gnss])).T
+    return _related(insar, gnss, len(insar) - 4) and bool(0.5 < (insar @ gnss) / (gnss @ gnss) < 2)
 
 
 def _discount_ramps(places: Array, values: Array) -> Array:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..base.errors import require
 from ..data.frames import DEFAULT_SIGMA, VELOCITY, frame_name
-from ..data.noise import Covariance
+from ..data.noise import Covariance, exponential_correlation
 from ..geo.grid import Grid
 from ..geo.raster import Raster
 from ..geo.resample import block_mean, preview
@@ -35,7 +35,7 @@ class SigmaDip:
     def correction(self, places: Array) -> Array:
         """The factor on sigma that undoes the dip."""
         distance = np.linalg.norm(places - self.place, axis=-1)
-        return 1 / np.sqrt(1 - self.depth * np.exp(-distance / self.length_km))
+        return 1 / np.sqrt(1 - self.depth * exponential_correlation(distance, self.length_km))
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def _fit_dip(places: Array, sigma: Array, reference: Array) -> SigmaDip:
     radius, level = (np.array([np.median(values[inside]) for inside in rings]) for values in (distance, variance))
     fits = []
     for length in _DIP_LENGTHS_KM:
-        design = np.column_stack([np.ones_like(radius), -np.exp(-radius / length)])
+        design = np.column_stack([np.ones_like(radius), -exponential_correlation(radius, length)])
         far, drop = np.linalg.lstsq(design / level[:, None], np.ones_like(level), rcond=None)[0]
         fits.append((np.sum((design @ (far, drop) / level - 1) ** 2), drop / far, length))
     _, depth, length = min(fits)

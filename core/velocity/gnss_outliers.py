@@ -9,6 +9,7 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..data.stations import Stations
 from ..geo import geodesy
+from ..stats.ramps import plane_terms
 from .euler import fit_rotation, horizontal, local_axes
 
 MIN_NEIGHBOURS = 6
@@ -43,7 +44,7 @@ def _neighbourhoods(stations: Stations, count: int) -> tuple[Array, Array]:
     near = np.take_along_axis(near, own_last[:, :-1], axis=1)
     reach = np.maximum(distance[:, -1:], 1e-9)
     x, y = (np.einsum("nkc,nc->nk", places[near], axis) / reach for axis in local_axes(stations.lon, stations.lat))
-    return near, np.stack([np.ones_like(x), x, y], axis=-1)
+    return near, plane_terms(np.stack([x, y], axis=-1))
 
 
 def _robust_plane(design: Array, values: Array, sigma: Array) -> tuple[Array, Array]:

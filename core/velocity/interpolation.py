@@ -21,6 +21,7 @@ from ..geo import geodesy
 from ..geo.grid import Grid
 from ..geo.resample import lattice_over
 from ..geo.rigid import best_rotation, rotation_design
+from ..stats.ramps import plane_terms
 
 SIGMA_FLOOR = 0.1  # mm/yr: no site is better than this, whatever its file says
 MAX_DISTANCE_KM = 1000
@@ -58,7 +59,7 @@ class Spline:
         return np.column_stack(self._plane.from_lonlat(np.ravel(lon), np.ravel(lat))) / 1000
 
     def _rows(self, points: Array) -> Array:
-        return np.hstack([self.tension.covariance(points, self._positions), np.ones((len(points), 1)), points])
+        return np.hstack([self.tension.covariance(points, self._positions), plane_terms(points)])
 
     def predict(self, lon: Array, lat: Array, progress: Progress = SILENT) -> tuple[Array, Array]:
         """Values and their sigma."""
@@ -88,7 +89,7 @@ class Spline:
 
 def _kriging_inverse(tension: Tension, positions: Array, variance: Array) -> Array:
     covariance = tension.covariance(positions, positions) + np.diag(variance + tension.scatter**2)
-    trend = np.column_stack([np.ones(len(positions)), positions])
+    trend = plane_terms(positions)
     system = np.block([[covariance, trend], [trend.T, -np.diag(_TREND_PRIOR**-2)]])
     return linalg.lu_solve(linalg.lu_factor(system), np.eye(len(system)))
 

@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
-from ..data.noise import Covariance
+from ..data.noise import Covariance, exponential_correlation
 from .swath import Samples
 
 DEPTH_RANGE_KM = (1.0, 50.0)  # the prior is uniform in the logarithm, as are those below
@@ -89,7 +89,8 @@ class _Blocks:
         """For each correlation length: it, the variances of the noise's independent modes, and the matrix to them."""
         apart, count, modes = np.hypot(cdist(self.points, self.points), self.blur), len(self.value), []
         for length in self.span * _NOISE_LENGTHS:
-            between = np.exp(-apart / length).reshape(count, _BLOCK_POINTS, count, _BLOCK_POINTS).mean(axis=(1, 3))
+            of_points = exponential_correlation(apart, length)
+            between = of_points.reshape(count, _BLOCK_POINTS, count, _BLOCK_POINTS).mean(axis=(1, 3))
             variances, vectors = np.linalg.eigh(between * np.outer(self.scale, self.scale))
             modes.append((length, np.maximum(variances, 0), self.scale[:, None] * vectors))
         return modes

@@ -10,18 +10,13 @@ import numpy as np
 
 from ..base.arrays import Array, robust_std
 from ..data.noise import Covariance
+from ..stats.ramps import plane_terms
 from .frame_model import FrameModel
 from .ties import Overlap, StationTies
 
 TILT_PRIOR = 0.03  # mm/yr per km: the size of a large ramp, which a tilt that the data do not hold may have
 _FREE_TILT = 1e4
 _UNEXPLAINED_LENGTH_KM = 50.0
-
-
-def plane_terms(places: Array, planar: bool = True) -> Array:
-    """The design matrix of a ramp: 1, km east, km north."""
-    terms = np.concatenate([np.ones((*places.shape[:-1], 1)), places], axis=-1)
-    return terms if planar else terms[..., :1]
 
 
 class TrackRamps:

@@ -17,10 +17,10 @@ from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..base.table import stack_columns
 from ..data.frames import VELOCITY, check_frames, frame_name, track_name
+from ..data.noise import NoiseShape
 from ..data.stations import Stations
 from ..geo.raster import ArrayRaster, Raster
 from ..geo.resample import lattice_over, survey
-from ..stats.noise_shape import NoiseShape
 from .frame_checks import diagnose
 from .frame_model import FrameModel, model_frame
 from .interpolation import distance_to_grid

@@ -12,6 +12,7 @@ from ..base.progress import SILENT, Progress
 from ..data.stations import Stations
 from ..geo.raster import FRAME_BANDS
 from ..geo.resample import sample_pixels
+from ..stats.ramps import without_plane
 from .frame_model import FrameModel
 from .interpolation import SIGMA_FLOOR, HorizontalField, stations_around
 from .station_samples import sample_stations
@@ -86,8 +87,7 @@ class Overlap:
 
     def scatter_ratio(self) -> float:
         """The variance of the differences about their best plane, over the mean of ``variance``."""
-        plane = np.column_stack([np.ones(len(self.difference)), self.places[0]])
-        left = self.difference - plane @ np.linalg.lstsq(plane, self.difference, rcond=None)[0]
+        left = without_plane(self.places[0], self.difference)
         return max(float(np.mean(left**2 / self.variance)), 0.01) if len(left) >= 30 else 1.0
 
     def cells(self) -> tuple[Overlap, Array]:

@@ -47,9 +47,7 @@ def _variogram(report: Report, noise: Noise) -> None:
     model, distance = noise.model, np.linspace(0, noise.distance_km[-1], 200)
     with report.figure(f"The semivariogram of the undeformed area: {noise_summary(noise)}.", height=2.6) as axes:
         axes.plot(noise.distance_km, 1e6 * noise.semivariance, "o", label="Measured")
-        axes.plot(
-            distance, 1e6 * (model.nugget + model.sill * (1 - np.exp(-distance / model.length_km))), label="Model"
-        )
+        axes.plot(distance, 1e6 * model.semivariance(distance), label="Model")
         axes.set(xlabel="Distance (km)", ylabel="Semivariance (mm²)", ylim=(0, None))
         axes.legend()
 

@@ -24,6 +24,7 @@ from ...geo.look import check_look
 from ...geo.raster import ComputedRaster, Raster
 from ...geo.resample import block_averaged, preview, read_on
 from ...stats.covariance import fit_covariance, semivariogram
+from ...stats.ramps import without_plane
 from ..forward import LOOK_BANDS
 from ..mesh import subdivided
 
@@ -182,8 +183,7 @@ def _noise(positions: Array, values: Array, far: Array) -> Covariance:
     chosen = np.random.default_rng(0).permutation(np.flatnonzero(far))[:1000]
     positions, steps = positions[chosen], np.diff(values[:, chosen], axis=0)
     steps = steps[:: -(-len(steps) // _NOISE_PAIRS)]
-    plane = np.column_stack([np.ones(len(chosen)), positions])
-    residuals = steps.T - plane @ np.linalg.lstsq(plane, steps.T, rcond=None)[0]
+    residuals = without_plane(positions, steps.T)
     distance, variance = np.mean([semivariogram(positions, step) for step in residuals.T], axis=0)
     model = fit_covariance(distance, variance)
     return replace(model, sill=max(model.sill, _LEAST_VARIANCE))
