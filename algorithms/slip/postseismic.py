@@ -44,11 +44,11 @@ def read_earthquake(job: Job) -> date:
 
 def read(job: Job, progress: Progress) -> tuple[Patches, SampledSeries]:
     """The coseismic slip, and the series sampled around it."""
-    from ...core.base.date_lists import parse_dates
+    from ...core.base.dates import parse_date_list
     from ...core.slip.postseismic.series import sample_series
     from ..adapters.patches import read_patches
 
     patches, raster = read_patches(job.features("FAULT"), needs_slip=True), job.raster("SERIES")
-    vectors, excluded = look.read_raster(job, raster.grid), parse_dates(job.text("EXCLUDE"))
+    vectors, excluded = look.read_raster(job, raster.grid), parse_date_list(job.text("EXCLUDE"))
     earthquake, samples = read_earthquake(job), job.integer("SAMPLES")
     return patches, sample_series(raster, vectors, patches, earthquake, excluded, samples, progress)

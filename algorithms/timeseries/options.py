@@ -82,7 +82,7 @@ def read_convention(job: Job, allow_reversed: bool) -> Convention:
 
 
 def read_input_stack(job: Job) -> Stack:
-    from ...core.base.date_lists import parse_date_groups
+    from ...core.base.dates import parse_date_groups
     from ...core.io.stacks import Selection, read_stack
 
     selection = Selection(job.text("PATTERN"), parse_date_groups(job.text("EXCLUDE")))

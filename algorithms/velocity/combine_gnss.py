@@ -72,7 +72,7 @@ class GnssVerticals(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.data.station_import import MM_PER_UNIT
+        from ...core.base.units import MM_PER_UNIT
         from ...core.velocity.gnss_combine import with_verticals
         from ..adapters.gnss import read_stations, write_stations
 

@@ -1,4 +1,4 @@
-"""Dates as catalogues spell them, to ISO 8601 text in UTC and decimal years.
+"""Dates as catalogues, file names and users spell them, to days, ISO 8601 text in UTC and decimal years.
 
 Years are astronomical, as in ISO 8601: 780 BC is -779. A year written with a minus sign is kept as written. No
 calendar is converted: an old date stays the date that its source gives.
@@ -11,19 +11,23 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
 from typing import Callable, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
-from .errors import InputError
+from .errors import InputError, require
 from .table import MISSING, plain
 
 DAY_SECONDS = 86400
+DAYS_PER_YEAR = 365.25
 LAST_YEAR = 2500
 _LAST_JULIAN_YEAR = 1923  # until then some countries had a 29 February in every fourth year
-_EPOCHS = {"excel": ("1899-12-30", DAY_SECONDS), "unix": ("1970-01-01", 1), "unix_ms": ("1970-01-01", 1e-3)}
+_FIRST_SHORT_YEAR = 90  # of the 1900s: there are no earlier interferograms with two-digit years
+_EPOCHS = {"excel": ((1899, 12, 30), DAY_SECONDS), "unix": ((1970, 1, 1), 1), "unix_ms": ((1970, 1, 1), 1e-3)}
 _MONTH_STARTS = (  # English, Spanish, Portuguese, Italian, French, German, Turkish, Indonesian and Russian
     "jan ene gen oca янв",
     "feb fev sub фев",
@@ -46,6 +50,11 @@ _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)
 _BEFORE_CHRIST = re.compile(r"\b(b\.? ?c\.?(e\.?)?|a\. ?c\.?|v\. ?chr\.?|av\. ?j\.?-?c\.?)(?![a-z])|公元前|^前")
 _FILLERS = re.compile(r"\b(a\.?d|c\.?e|del?|of|at|utc)\b\.?|(?<=\d)(st|nd|rd|th|er|t|z)\b|公元|[日号г]")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+# Inside a longer text, such as a file's name, only these strict spellings count as dates.
+_ENGLISH_MONTH = "|".join(starts.split()[0] for starts in _MONTH_STARTS)
+_NUMERIC = re.compile(r"(?<!\d)((?:19|20)\d\d)([-/.]?)(\d\d)\2(\d\d)(?!\d)")
+_SNAP = re.compile(rf"(?<!\d)(\d\d)({_ENGLISH_MONTH})(\d{{4}})(?!\d)")
+_SHORT_PAIR = re.compile(r"(?<!\d)(\d\d)(\d\d)(\d\d)[-_](\d\d)(\d\d)(\d\d)(?!\d)")
 
 
 class Date(NamedTuple):
@@ -153,7 +162,7 @@ def parse_dates(
     texts = [None if text in MISSING else text for text in map(_folded, cells)]
     if order in _EPOCHS:
         zone = 3600 * utc_offset_hours * (order == "excel")
-        return each(lambda text: _from_count(float(text.replace(",", ".")), order, zone), texts)
+        return each(lambda text: _from_count(_decimal(text), order, zone), texts)
     spellings = each(_spelling, texts)
     if order == "auto":
         order = _column_order(spellings, cells, label)
@@ -162,18 +171,52 @@ def parse_dates(
 
 def parse_date(text: str, name: str = "The date", order: str = "auto") -> Date:
     """One date, such as a parameter's. ``name`` starts the message if it is not one."""
-    (date,) = parse_dates([text], order, label=lambda row: name)
-    if date is None:
+    (parsed,) = parse_dates([text], order, label=lambda row: name)
+    if parsed is None:
         raise InputError(f"{name} is empty.")
-    return date
+    return parsed
+
+
+def find_dates(text: str) -> list[date]:
+    """The dates in ``text``, in order: 20170317, 2017-03-17, 17Mar2017 (SNAP) or a pair 170317-170410 (ROI_PAC)."""
+    text = _folded(text)
+    numeric = [(year, month, day) for year, _, month, day in _NUMERIC.findall(text)]
+    named = [(year, month_number(month), day) for day, month, year in _SNAP.findall(text)]
+    short = [
+        (int(year) + (1900 if int(year) >= _FIRST_SHORT_YEAR else 2000), month, day)
+        for digits in _SHORT_PAIR.findall(text)
+        for year, month, day in (digits[:3], digits[3:])
+    ]
+    return _real_days(named) or _real_days(numeric) or _real_days(short)
+
+
+def _real_days(candidates: Sequence[Sequence[str | int]]) -> list[date]:
+    found = []
+    for parts in candidates:
+        with suppress(ValueError):  # an orbit or burst number
+            found.append(date(*map(int, parts)))
+    return found
+
+
+def parse_date_groups(text: str) -> list[tuple[date, ...]]:
+    """The dates in each word of a list; a word may be a date or a pair such as 20170317_20170410."""
+    groups = []
+    for word in re.findall(r"[^\s,;]+", plain(text)):
+        groups.append(tuple(find_dates(word)))
+        require(groups[-1], f"'{word}' is not a date. Write it as YYYY-MM-DD.")
+    return groups
+
+
+def parse_date_list(text: str) -> tuple[date, ...]:
+    """The distinct dates of a list, earliest first."""
+    return tuple(sorted({day for group in parse_date_groups(text) for day in group}))
 
 
 def _from_count(count: float, kind: str, zone_seconds: float) -> Date:
     epoch, unit_seconds = _EPOCHS[kind]
-    year, month, day = map(int, epoch.split("-"))
     if not abs(count * unit_seconds) < 1.6e10:
         raise ValueError("it is centuries out of range")
-    return make_date(year, month, day, count * unit_seconds - zone_seconds)
+    return make_date(*epoch, count * unit_seconds - zone_seconds)
 
 
 def _spelling(text: str) -> _Spelling:
@@ -184,8 +227,8 @@ def _spelling(text: str) -> _Spelling:
     if re.fullmatch(r"-?\d{5,}([.,]\d*)?", text) and not -100_000 < _decimal(text) < 0:
         raise ValueError("if it counts Excel days or Unix seconds, choose that as the date format")
     if re.fullmatch(r"(-?\d{3,4}|-\d{1,2})[.,]\d+", text):
-        date = date_from_year(_decimal(text))
-        return _Spelling(date.year, date.month, date.day, "mdy", date.seconds, 0)
+        moment = date_from_year(_decimal(text))
+        return _Spelling(moment.year, moment.month, moment.day, "mdy", moment.seconds, 0)
     seconds = zone = None
     if clock := _CLOCK.search(text):
         text, (seconds, zone) = text[: clock.start()], _time_of_day(clock)
@@ -258,6 +301,10 @@ def date_from_year(decimal_year: float) -> Date:
     if year == decimal_year:
         return make_date(year)
     return make_date(year, 1, 1, round((decimal_year - year) * (365 + calendar.isleap(year)) * DAY_SECONDS))
+
+
+def days_since(origin: date, dates: Sequence[date]) -> Array:
+    return np.array([(day - origin).days for day in dates], dtype=float)
 
 
 def days_from_years(decimal_years: ArrayLike) -> Array:

@@ -12,27 +12,20 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
+from ..base.units import METRES_PER_UNIT, MM_PER_UNIT, checked_wavelength, mm_per_year, radian_length
 from ..geo.grid import Window
-from ..geo.look import (
-    Field,
-    Geometry,
-    check_look,
-    read_field,
-)
-from ..geo.raster import FRAME_BANDS, ComputedRaster, Raster, refuse_filler
+from ..geo.look import Field, Geometry, check_look, read_field
+from ..geo.raster import FRAME_BANDS, VELOCITY_BANDS, ComputedRaster, Raster, refuse_filler
 from ..geo.resample import survey
 
 VELOCITY, DISPLACEMENT = "mm/yr", "m"
 DEFAULT_SIGMA = {VELOCITY: 1.0, DISPLACEMENT: 0.01}
 # A source's unit: the frame's unit, and the factor to it
 UNITS = {
-    "mm/yr": (VELOCITY, 1.0),
-    "cm/yr": (VELOCITY, 10.0),
-    "m/yr": (VELOCITY, 1000.0),
-    "mm": (DISPLACEMENT, 0.001),
-    "cm": (DISPLACEMENT, 0.01),
-    "m": (DISPLACEMENT, 1.0),
+    **{f"{unit}/yr": (VELOCITY, factor) for unit, factor in MM_PER_UNIT.items()},
+    **{unit: (DISPLACEMENT, factor) for unit, factor in METRES_PER_UNIT.items()},
 }
+_RATE_BANDS = ("los", "sigma", *VELOCITY_BANDS)
 FRAME_ID = re.compile(r"(?<!\d)(\d{3}[AD])_\d{5}_\d{6}(?!\d)")
 
 
@@ -41,9 +34,23 @@ def frame_unit(unit: str, wavelength: float | None = None) -> tuple[str, float]:
     if unit in UNITS:
         return UNITS[unit]
     require(unit in ("rad", "rad/yr"), f"The unit '{unit}' is not one of {', '.join(UNITS)}, rad and rad/yr.")
-    require(wavelength and 0.005 < wavelength < 1, "Phase needs the radar wavelength in metres (Sentinel-1: 0.0555).")
-    target, factor = UNITS[unit.replace("rad", "m")]
-    return target, factor * (wavelength or 0) / (4 * math.pi)
+    require(wavelength, "Phase needs the radar wavelength in metres (Sentinel-1: 0.0555).")
+    target = DISPLACEMENT if unit == "rad" else VELOCITY
+    return target, radian_length(checked_wavelength(wavelength or 0), target.removesuffix("/yr"))
+
+
+def in_mm_per_year(raster: Raster) -> Raster:
+    """A frame, track or velocity field in mm/yr. One that states no unit is taken to be so already."""
+    factor = mm_per_year(raster.metadata.get("unit") or VELOCITY, raster.name)
+    if factor == 1:
+        return raster
+    factors = np.array([factor if band in _RATE_BANDS else 1 for band in raster.bands], dtype=np.float32)
+    metadata = {**raster.metadata, "unit": VELOCITY}
+    return ComputedRaster(raster.grid, raster.bands, partial(_scaled, raster, factors), metadata, raster.name)
+
+
+def _scaled(raster: Raster, factors: Array, window: Window) -> Array:
+    return raster.read(window) * factors[:, None, None]
 
 
 def build_frame(

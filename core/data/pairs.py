@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import Array
-from ..base.date_lists import days_since
+from ..base.dates import days_since
 
 Pair = tuple[date, date]  # the earlier date first
 _LOOPS_PER_PAIR = 4  # a dense network has far more triangles than a check needs

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from ..base.arrays import Array
-from ..base.date_lists import find_dates
+from ..base.dates import find_dates
 from ..base.errors import require
 from ..geo.raster import Raster
 

@@ -12,18 +12,18 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.constants import SENTINEL1_WAVELENGTH
+from ..base.units import MM_PER_UNIT, radian_length
 from ..geo.grid import Grid, Window
 from ..geo.raster import Raster
 from ..geo.resample import read_on
 from .pairs import Pair, PairNetwork
 
 TILE_MEGABYTES = 160
-MM_PER_UNIT = {"m": 1000.0, "cm": 10.0, "mm": 1.0}
 
 
 def mm_toward(unit: str, positive: str, wavelength: float) -> float:
     """Millimetres toward the satellite per stored value. ``unit``: radians, m, cm or mm; ``positive``: away, toward."""
-    size = 1000 * wavelength / (4 * np.pi) if unit == "radians" else MM_PER_UNIT[unit]
+    size = radian_length(wavelength, "mm") if unit == "radians" else MM_PER_UNIT[unit]
     return size if positive == "toward" else -size
 
 

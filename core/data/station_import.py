@@ -13,11 +13,11 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Array
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..base.units import MM_PER_UNIT
 from ..geo import geodesy
 from .stations import Stations
 
 ROLES = ("site", "ve", "vn", "vu", "se", "sn", "su", "corr")
-MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 DEFAULT_SIGMA = 1.0  # mm/yr
 SAME_SITE_KM = 1.0  # one name further apart than this is two sites: four-letter codes repeat between networks
 FASTEST_PLATE = 300.0  # mm/yr

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.constants import SENTINEL1_WAVELENGTH
-from ..base.date_lists import DAYS_PER_YEAR, days_since
+from ..base.dates import DAYS_PER_YEAR, days_since
 from ..data.noise import Covariance
 from ..data.pairs import Pair, pair_name
 from ..data.stacks import mm_toward

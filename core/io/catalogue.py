@@ -14,6 +14,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import MISSING, Table, name_key, parse_number, plain
+from ..base.units import NEWTON_METRES_PER_DYNE_CM
 from ..data.catalogue import Catalogue, time_columns
 from ..data.moment import magnitude_from_moment
 from ..geo import geodesy
@@ -212,5 +213,5 @@ def _moments(table: Table, name: str, progress: Progress) -> Array:
         f"{table.source}: the unit of the moments is not stated. Rename '{name}' to 'M0 (N m)' or 'M0 (dyne cm)'.",
     )
     progress.info(f"Mw was computed from the moments, in {'dyne cm' if in_dyne_cm else 'N m'}.")
-    moments = table.numbers(name) * (1e-7 if in_dyne_cm else 1)
+    moments = table.numbers(name) * (NEWTON_METRES_PER_DYNE_CM if in_dyne_cm else 1)
     return np.where(moments > 0, moments, np.nan)

@@ -8,20 +8,19 @@ from collections.abc import Mapping, Sequence
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.table import Table, name_key, plain
+from ..base.units import LENGTH_SUFFIX, unit_of_names
 from ..geo.geodesy import wrap_longitude
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 POSITION_NAMES = {
     "lon": ["lon", "longitude", "long", "lng", "经度", "x"],
     "lat": ["lat", "latitude", "纬度", "y"],
 }
-_UNIT_SUFFIX = re.compile(r"[\s_(\[]+(mm|cm|m|deg|degrees?)[)\]]?$", re.I)
 _SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]$", re.I)
 
 
 def by_name(table: Table, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
     """The column for each role that one of its ``spellings`` names, whatever its case and unit."""
-    bare = {name: _UNIT_SUFFIX.sub("", _SIGMA_SUFFIX.sub("sig", plain(name))) for name in table.names}
+    bare = {name: LENGTH_SUFFIX.sub("", _SIGMA_SUFFIX.sub("sig", plain(name))) for name in table.names}
     return match_roles(bare, spellings)
 
 
@@ -47,9 +46,7 @@ def by_position(table: Table, roles: str) -> dict[str, str]:
 
 def stated_unit(table: Table, names: Sequence[str]) -> str:
     """The unit of length that these columns' names give, or ""."""
-    units = {match.group(1).lower() for match in (_UNIT_SUFFIX.search(plain(name)) for name in names) if match}
-    require(len(units) < 2, f"{table.source} mixes units ({', '.join(sorted(units))}). Convert it to one.")
-    return next(iter(units & set(METRES_PER_UNIT)), "")
+    return unit_of_names(map(plain, names), LENGTH_SUFFIX, table.source)
 
 
 def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, name_key, parse_number
+from ..base.units import TO_G_PER_CM3, TO_KM, TO_KM_PER_S, TO_PA_S
 from ..data.earth import ENDLESS, MIN_VISCOSITY, Earth, Layer, density_from_vp, row_names
 from .decoding import FilePath
 from .text import SEPARATORS, parse_table, read_text, split
@@ -24,11 +25,7 @@ _SPELLINGS = {
     "density": ("density", "density_g_cm3", "density_kg_m3", "rho", "rho_g_cm3", "rho_kg_m3", "ro", "dens"),
     "viscosity": ("viscosity", "viscosity_pa_s", "visc", "eta", "eta_pa_s", "eta2"),
 }
-# Factors to the data model's units, by a unit's letters and digits.
-_LENGTHS = {"km": 1.0, "m": 1e-3}
-_SPEEDS = {"kms": 1.0, "kms1": 1.0, "kmsec": 1.0, "ms": 1e-3, "ms1": 1e-3, "msec": 1e-3}
-_DENSITIES = {"gcm3": 1.0, "gcc": 1.0, "tm3": 1.0, "mgm3": 1.0, "kgm3": 1e-3}
-_UNITS = dict(zip(_SPELLINGS, (_LENGTHS, _LENGTHS, _SPEEDS, _SPEEDS, _DENSITIES, {"pas": 1.0})))
+_UNITS = dict(zip(_SPELLINGS, (TO_KM, TO_KM, TO_KM_PER_S, TO_KM_PER_S, TO_G_PER_CM3, TO_PA_S)))
 
 
 def read_earth(path: FilePath, progress: Progress = SILENT) -> Earth:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.date_lists import find_dates
+from ..base.dates import find_dates
 from ..base.errors import listing, require
 from ..geo.raster import Raster
 from ..geo.resample import preview

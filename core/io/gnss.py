@@ -11,6 +11,7 @@ import numpy as np
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, name_key, parse_number
+from ..base.units import RATE_IN_PROSE, RATE_SUFFIX, unit_of_names
 from ..data.station_import import import_stations
 from ..data.stations import Stations
 from .columns import match_roles
@@ -72,7 +73,6 @@ _NAMES["vu"], _NAMES["su"] = _component("u z", "up", "vertical", "vert", "ud", "
 for _role, _more in {"ve": "vx", "vn": "vy", "se": "sx", "sn": "sy"}.items():
     _NAMES[_role].append(_more)
 _NAMES["vu"].remove("z")  # a bare z is a height
-_UNIT_SUFFIX = re.compile(r"[\s_(\[]+(mm|cm|m)(?:[\s_/.]*(?:per)?[\s_]*(?:yr|year|y|a)(?:\^?-1)?)?[)\]]?$", re.I)
 
 
 def read_gnss(
@@ -114,14 +114,14 @@ def _named_columns(table: Table) -> dict[str, str]:
     following = dict(zip(table.names, table.names[1:]))
     for velocity, sigma in (("ve", "se"), ("vn", "sn"), ("vu", "su")):
         name = following.get(columns.get(velocity, ""), "")
-        bare = _UNIT_SUFFIX.sub("", re.sub(r"_\d+$", "", name))  # repeated names have been numbered
+        bare = RATE_SUFFIX.sub("", re.sub(r"_\d+$", "", name))  # repeated names have been numbered
         if bare in ("±", "+-", "+/-") or name_key(bare) in _SIGMA_MARKS:
             columns.setdefault(sigma, name)
     return columns
 
 
 def _roles_of(names: Sequence[str]) -> dict[str, str]:
-    return match_roles({name: _UNIT_SUFFIX.sub("", name) for name in names}, _NAMES)
+    return match_roles({name: RATE_SUFFIX.sub("", name) for name in names}, _NAMES)
 
 
 def _has_named_columns(table: Table) -> bool:
@@ -219,11 +219,8 @@ def _could_be_names(table: Table, name: str) -> bool:
 def _stated_unit(table: Table, columns: Mapping[str, str]) -> str:
     """The unit in the column names, or else the only velocity unit that the lines above the table mention."""
     names = [columns[role] for role in ("ve", "vn", "vu", "se", "sn", "su") if role in columns]
-    units = {match.group(1).lower() for match in map(_UNIT_SUFFIX.search, names) if match}
-    require(len(units) < 2, f"{table.source} mixes units ({', '.join(sorted(units))}). Convert it to one.")
-    pattern = r"\b(mm|cm|m)(?:et(?:er|re)s)? ?(?:/|per) ?(?:yr|year|y|a)\b"
-    units = units or set(re.findall(pattern, " ".join(table.preamble).lower()))
-    return units.pop() if len(units) == 1 else ""
+    mentioned = set(RATE_IN_PROSE.findall(" ".join(table.preamble).lower()))
+    return unit_of_names(names, RATE_SUFFIX, table.source) or (mentioned.pop() if len(mentioned) == 1 else "")
 
 
 def _unit_by_size(table: Table, columns: Mapping[str, str]) -> str:

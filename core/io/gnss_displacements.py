@@ -10,9 +10,10 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..base.units import METRES_PER_UNIT
 from ..data.samples import check_metres, known_sigma
 from ..data.stations import Stations
-from .columns import METRES_PER_UNIT, POSITION_NAMES, by_name, by_position, positions, stated_unit
+from .columns import POSITION_NAMES, by_name, by_position, positions, stated_unit
 from .decoding import FilePath
 from .text import read_table
 

@@ -12,16 +12,16 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.constants import SENTINEL1_WAVELENGTH
-from ..base.date_lists import find_dates
+from ..base.dates import find_dates
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import parse_number
+from ..base.units import TAGGED_UNITS, checked_wavelength
 from ..data.stacks import Interferogram, Stack, mm_toward
 from ..geo.grid import Window
 from ..geo.raster import ComputedRaster, Raster
 from .stack_files import named_dates
 
-_TAGGED_UNITS = {"RADIANS": "radians", "MILLIMETRES": "mm", "METRES": "m"}  # PyRate's DATA_UNITS
 _ANY_PAIR = date(2000, 1, 1), date(2000, 1, 2)  # a ramp needs no dates, but a stack does
 
 
@@ -78,8 +78,8 @@ def as_interferogram(
 
 def _stored_unit(raster: Raster, convention: Convention) -> str:
     tag = raster.metadata.get("DATA_UNITS", "RADIANS").upper()
-    require(convention.unit or tag in _TAGGED_UNITS, f"{raster.name} is tagged as being in '{tag}'. Choose its unit.")
-    return convention.unit or _TAGGED_UNITS[tag]
+    require(convention.unit or tag in TAGGED_UNITS, f"{raster.name} is tagged as being in '{tag}'. Choose its unit.")
+    return convention.unit or TAGGED_UNITS[tag]
 
 
 def tagged_dates(raster: Raster) -> list[date]:
@@ -101,7 +101,7 @@ def choose_wavelength(convention: Convention, found: tuple[float, str] | None, p
     if found is None:
         progress.warn("The files do not give the wavelength, so Sentinel-1's is assumed. Set it for other satellites.")
     wavelength, source = found or (SENTINEL1_WAVELENGTH, "Sentinel-1")
-    require(0.005 < wavelength < 1, f"The wavelength from {source} is {wavelength:g}. It must be in m, as 0.0555 is.")
+    checked_wavelength(wavelength, f"The wavelength from {source}")
     progress.info(f"Wavelength: {wavelength:.6f} m, from {source}.")
     return wavelength
 

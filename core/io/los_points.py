@@ -12,9 +12,10 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..base.units import METRES_PER_UNIT
 from ..data.samples import DataSet, check_metres, known_sigma
 from ..geo.look import check_look, look_from_heading
-from .columns import METRES_PER_UNIT, POSITION_NAMES, by_name, by_position, positions, stated_unit
+from .columns import POSITION_NAMES, by_name, by_position, positions, stated_unit
 from .decoding import FilePath
 from .text import read_table
 

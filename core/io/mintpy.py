@@ -13,7 +13,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError, optional_library, require
 from ..base.progress import Progress
-from ..data.frames import VELOCITY, build_frame, frame_unit
+from ..base.units import mm_per_year
+from ..data.frames import VELOCITY, build_frame
 from ..geo.grid import Window
 from ..geo.look import Geometry
 from ..geo.raster import Raster
@@ -70,9 +71,8 @@ def read_mintpy(path: Path, name: str, progress: Progress) -> Raster:
     """The frame of a velocity file, with the geometry and temporal-coherence mask that lie beside it."""
     attributes, datasets = _contents(path)
     los = Hdf5Raster(path, "velocity")
-    stated = attributes.get("UNIT", "m/year").replace("year", "yr")
-    unit, scale = frame_unit(stated)
-    require(unit == VELOCITY, f"{path} is in {stated}, which is not a velocity.")
+    stated = attributes.get("UNIT", "m/year")
+    scale = mm_per_year(stated, str(path))
     sigma = Hdf5Raster(path, "velocityStd") if "velocityStd" in datasets else None
     mask_file = _beside(path, _MASK_FILES)
     mask = Hdf5Raster(mask_file, "mask") if mask_file else None
@@ -81,7 +81,7 @@ def read_mintpy(path: Path, name: str, progress: Progress) -> Raster:
     tags = {"track": _track(path, attributes)}
     if los.grid.bounds[3] <= 90 and {"REF_LON", "REF_LAT"} <= set(attributes):
         tags.update(reference_lon=attributes["REF_LON"], reference_lat=attributes["REF_LAT"])
-    return build_frame(los, _geometry(path, attributes, progress), name, unit, scale, sigma, mask, tags, progress)
+    return build_frame(los, _geometry(path, attributes, progress), name, VELOCITY, scale, sigma, mask, tags, progress)
 
 
 def _beside(path: Path, names: Sequence[str]) -> Path | None:

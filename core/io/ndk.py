@@ -10,10 +10,10 @@ import numpy as np
 from ..base.dates import parse_dates
 from ..base.errors import InputError, require
 from ..base.table import plain
+from ..base.units import NEWTON_METRES_PER_DYNE_CM
 from ..data.catalogue import Catalogue, time_columns
 from ..data.moment import magnitude_from_moment
 
-NEWTON_METRES_PER_DYNE_CM = 1e-7
 _HYPOCENTRE = re.compile(r"\d{4}/\d\d/\d\d\s+\d\d:\d\d:\d\d(\.\d*)?")
 _NUMBER = re.compile(r"-?\d+\.\d+")  # fixed columns: a minus sign may touch the number before it
 

@@ -6,7 +6,7 @@ import re
 from datetime import date
 from pathlib import Path
 
-from ..base.date_lists import find_dates
+from ..base.dates import find_dates
 
 GDAL_SUFFIXES = (".tif", ".tiff", ".img")
 _FLAT_SUFFIXES = (".unw", ".cc", ".cor", ".coh")

@@ -12,11 +12,11 @@ from scipy import ndimage
 from ..base.arrays import Array
 from ..base.errors import require, require_positive
 from ..base.progress import SILENT, Progress
+from ..data.frames import in_mm_per_year
 from ..data.noise import NoiseShape
 from ..geo.grid import Grid
 from ..geo.raster import ArrayRaster, Raster
 from ..stats.covariance import grid_covariance
-from ..velocity.units import in_mm_per_year
 from .block_noise import block_errors
 from .blocks import Blocks, reduce_to_blocks
 from .medians import sliding_median

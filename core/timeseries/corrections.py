@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array, rms
-from ..base.date_lists import DAYS_PER_YEAR
+from ..base.dates import DAYS_PER_YEAR
 from ..base.errors import require
 from ..data.pairs import PairNetwork
 from ..geo.grid import Grid

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ..base.arrays import Array
-from ..base.date_lists import DAYS_PER_YEAR, days_since, parse_dates
+from ..base.dates import DAYS_PER_YEAR, days_since, parse_date_list
 from ..base.errors import require, require_positive
 
 DECAYS: dict[str, Callable[[Array], Array]] = {"exponential": lambda time: -np.expm1(-time), "logarithmic": np.log1p}
@@ -80,7 +80,7 @@ class TimeModel:
     @classmethod
     def parse(cls, harmonics: int, steps: str, decay: str, decay_start: str, decay_days: float) -> TimeModel:
         """A model whose dates are text. Without a start of its own, the decay starts at the first step."""
-        step_dates, starts = parse_dates(steps), parse_dates(decay_start)
+        step_dates, starts = parse_date_list(steps), parse_date_list(decay_start)
         require(len(starts) <= 1, "Give one date for the start of the decay.")
         return cls(harmonics, step_dates, decay, next(iter(starts or step_dates), None) if decay else None, decay_days)
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import require
+from ..base.units import MM_PER_UNIT
 from ..data.series import Series, band_dates
-from ..data.stacks import MM_PER_UNIT
 from ..geo.polygons import Area
 from ..geo.raster import Raster
 from .model import TimeModel, fit_connected, with_best_decay

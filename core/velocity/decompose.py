@@ -13,7 +13,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
-from ..data.frames import VELOCITY, check_frames, frame_name
+from ..data.frames import VELOCITY, check_frames, frame_name, in_mm_per_year
 from ..data.noise import NoiseShape
 from ..data.stations import Stations
 from ..geo.grid import Grid, Window, enclosing_grid
@@ -23,7 +23,6 @@ from ..geo.resample import lattice_over, read_on, survey
 from .frame_model import typical_sigma, usable_sigma
 from .interpolation import HorizontalField, stations_around
 from .station_samples import sample_stations
-from .units import in_mm_per_year
 
 METHODS = ("two_stage", "direct", "fault_parallel")
 FAULT_BANDS = ("v_parallel", "v_normal", "s_parallel", "s_normal")

@@ -16,7 +16,7 @@ from ..base.errors import InputError, require, require_positive
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..base.table import stack_columns
-from ..data.frames import VELOCITY, check_frames, frame_name, track_name
+from ..data.frames import VELOCITY, check_frames, frame_name, in_mm_per_year, track_name
 from ..data.noise import NoiseShape
 from ..data.stations import Stations
 from ..geo.raster import ArrayRaster, Raster
@@ -28,7 +28,6 @@ from .mosaic import CORRECTION_BANDS, CorrectedFrame, mosaic
 from .ramps import TrackRamps
 from .stitch_tables import overlap_sample, ramp_table, residual_table
 from .ties import Overlap, StationTies, find_overlap, interpolated_stations, station_ties
-from .units import in_mm_per_year
 
 _RAMP_LENGTH_KM = 150.0  # ramp errors are alike over about a frame
 

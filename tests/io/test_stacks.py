@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from stack_support import CYCLE, GRID, VELOCITY, phase, solve, steady_pairs, write_licsar, write_tif
 
-from qtectonics.core.base.date_lists import find_dates, parse_date_groups
+from qtectonics.core.base.dates import find_dates, parse_date_groups
 from qtectonics.core.base.errors import InputError
 from qtectonics.core.geo.grid import Grid, Window
 from qtectonics.core.io.interferogram import Convention

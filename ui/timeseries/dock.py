@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, Q
 from ...algorithms.adapters.layers import crs_text
 from ...algorithms.adapters.rasters import as_raster
 from ...algorithms.timeseries.reports.series import draw_series
-from ...core.base.date_lists import find_dates
+from ...core.base.dates import find_dates
 from ...core.base.errors import InputError, QTectonicsError, require
 from ...core.data.series import Series
 from ...core.io.series_csv import write_series

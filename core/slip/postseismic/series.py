@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...base.arrays import Array
-from ...base.date_lists import days_since
+from ...base.dates import days_since
 from ...base.errors import InputError, require
 from ...base.progress import SILENT, Progress
 from ...data.frames import DISPLACEMENT, UNITS
