@@ -1,14 +1,18 @@
-"""The parameters that state look geometry, for every algorithm that needs it."""
+"""The parameters that state look geometry and wavelength, for every algorithm that needs it."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..core.base.errors import require
+from ..core.base.constants import SENTINEL1_WAVELENGTH
+from ..core.base.errors import InputError, require
 from . import parameters as p
 
 if TYPE_CHECKING:
+    from ..core.base.arrays import Array
+    from ..core.geo.grid import Grid
     from ..core.geo.look import Geometry
+    from ..core.geo.raster import Raster
     from .adapters.job import Job
 
 CONVENTIONS = {
@@ -20,14 +24,27 @@ _VECTORS = ("LOOK_EAST", "LOOK_NORTH", "LOOK_UP")
 _ANGLES = ("INCIDENCE", "HEADING")
 
 
-def parameters() -> list[Any]:
-    """All optional: two angles, each a constant or a raster, or else three vector rasters."""
-    vector_help = "A component of the unit vector from the ground to the satellite. Give all three, and no angles."
+def angles(heading_title: str = "Heading (degrees clockwise from north)") -> list[Any]:
+    """One incidence and heading for the whole scene, and the side to which the radar looks."""
+    heading_help = "The flight direction: about -12 on ascending and 192 (or -168) on descending Sentinel-1 passes."
     return [
         p.number("INCIDENCE", "Incidence angle (degrees)", optional=True, help="From the vertical, at the ground."),
-        p.number(
-            "HEADING", "Heading or azimuth (degrees)", optional=True, help="Sentinel-1's heading is about -12 or -168."
-        ),
+        p.number("HEADING", heading_title, optional=True, help=heading_help),
+        p.boolean("LEFT_LOOKING", "The radar looks left (as NISAR does)", advanced=True, help="Used with a heading."),
+    ]
+
+
+def frame_or_angles() -> list[Any]:
+    frame = p.raster("FRAME", "LOS frame with the look vectors", optional=True, help="Or give incidence and heading.")
+    return [frame, *angles()]
+
+
+def parameters() -> list[Any]:
+    """All optional: two angles, each a constant or a raster, or else three vector rasters."""
+    *constants, left_looking = angles("Heading or azimuth (degrees)")
+    vector_help = "A component of the unit vector from the ground to the satellite. Give all three, and no angles."
+    return [
+        *constants,
         p.raster("INCIDENCE_RASTER", "Incidence raster (or lv_theta)", optional=True),
         p.raster("HEADING_RASTER", "Heading or azimuth raster (or lv_phi)", optional=True),
         p.choice("CONVENTION", "The angles are", CONVENTIONS),
@@ -35,22 +52,66 @@ def parameters() -> list[Any]:
             p.raster(name, f"Look vector raster: {name[5:].lower()}", optional=True, help=vector_help)
             for name in _VECTORS
         ),
-        p.boolean("LEFT_LOOKING", "The radar looks left (as NISAR does)", advanced=True, help="Used with a heading."),
+        left_looking,
     ]
+
+
+def wavelength() -> Any:
+    known = "Sentinel-1 0.0555, Envisat 0.0562, ALOS 0.236, ALOS-2 0.229 to 0.243, TerraSAR-X 0.0311."
+    return p.number("WAVELENGTH", "Radar wavelength (m)", SENTINEL1_WAVELENGTH, decimals=6, help=known)
+
+
+def read_wavelength(job: Job) -> float:
+    from ..core.base.units import checked_wavelength
+
+    return checked_wavelength(job.number("WAVELENGTH"))
 
 
 def read(job: Job) -> Geometry | None:
     """The geometry that was given, or None if none was."""
     from ..core.geo.look import Geometry
 
-    angles = [(job.has(name), job.has(f"{name}_RASTER")) for name in _ANGLES]
+    stated = [(job.has(name), job.has(f"{name}_RASTER")) for name in _ANGLES]
     if any(map(job.has, _VECTORS)):
-        require(not any(map(any, angles)), "Give the look geometry as vectors or as angles, not both.")
+        require(not any(map(any, stated)), "Give the look geometry as vectors or as angles, not both.")
         job.progress.info("Look geometry: vectors from the ground to the satellite.")
         return Geometry("vectors", [job.raster(name) for name in _VECTORS])
-    if not any(map(any, angles)):
+    if not any(map(any, stated)):
         return None
-    require(all(sum(given) == 1 for given in angles), "Give both angles, each as a number or as a raster.")
+    require(all(sum(given) == 1 for given in stated), "Give both angles, each as a number or as a raster.")
     convention, left = job.choice("CONVENTION"), job.boolean("LEFT_LOOKING")
     job.progress.info(f"Look geometry: {CONVENTIONS[convention]}{'; left-looking' if left else ''}.")
     return Geometry(convention, [job.optional_raster(f"{name}_RASTER") or job.number(name) for name in _ANGLES], left)
+
+
+def read_angles(job: Job) -> Array | None:
+    """The look vector of ``angles``, if they are set."""
+    from ..core.geo.look import look_vector
+
+    if not any(map(job.has, _ANGLES)):
+        return None
+    return look_vector(job.number("INCIDENCE"), job.number("HEADING"), job.boolean("LEFT_LOOKING"), job.progress)
+
+
+def read_frame(job: Job) -> Raster | None:
+    from ..core.geo.look import LOOK_BANDS
+
+    frame = job.optional_raster("FRAME")
+    if frame:
+        frame.require_bands(LOOK_BANDS, "a LOS frame")
+        job.progress.info(f"Look vectors are taken from {frame.name}.")
+    return frame
+
+
+def read_raster(job: Job, grid: Grid) -> Raster:
+    """The vectors of ``frame_or_angles`` as bands east, north and up, which cover ``grid`` if they are constant."""
+    from ..core.geo.look import LOOK_BANDS
+    from ..core.geo.raster import ArrayRaster
+
+    frame = read_frame(job)
+    if frame:
+        return frame
+    vector = read_angles(job)
+    if vector is None:
+        raise InputError("The viewing geometry is needed. Give a LOS frame, or the incidence angle and the heading.")
+    return ArrayRaster(grid, dict(zip(LOOK_BANDS, vector)))

@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from .. import geometry
 from .. import parameters as p
 from ..base import Algorithm
-from . import look, medium
+from . import medium
 
 if TYPE_CHECKING:
     from ...core.base.arrays import Array
@@ -48,8 +49,8 @@ class ForwardModel(Algorithm):
             p.features("FAULT", "Fault patches with slip", "table"),
             p.features("POINTS", "Points", "point", optional=True),
             p.choice("QUANTITY", "Quantity", QUANTITIES),
-            *look.parameters(),
-            look.wavelength(),
+            *geometry.frame_or_angles(),
+            geometry.wavelength(),
             p.extent("EXTENT", "Raster extent", optional=True),
             p.number("CELL_SIZE", "Raster cell size (km)", decimals=3, optional=True),
             *medium.parameters(),
@@ -88,7 +89,7 @@ def _write_points(job: Job, points: Features, motion: Motion) -> None:
     if quantity != "components":
         style = styles.graduated("los_model", "m", centred=True)
     if quantity == "fringes":
-        columns["phase"] = phase_from_los(columns["los_model"], look.read_wavelength(job))
+        columns["phase"] = phase_from_los(columns["los_model"], geometry.read_wavelength(job))
     job.write_features("OUTPUT", {**points.table.columns, **columns}, points.shapes, style)
 
 
@@ -97,12 +98,11 @@ def point_looks(job: Job, points: Features, wanted: bool) -> Array | None:
     import numpy as np
 
     from ...core.base.errors import require
-    from ...core.geo.look import check_look
+    from ...core.geo.look import LOOK_BANDS, check_look
     from ...core.geo.resample import sample
-    from ...core.slip.forward import LOOK_BANDS
 
-    frame = look.read_frame(job)
-    vectors = sample(frame, *points.points(), bands=LOOK_BANDS).T if frame else look.read_angles(job)
+    frame = geometry.read_frame(job)
+    vectors = sample(frame, *points.points(), bands=LOOK_BANDS).T if frame else geometry.read_angles(job)
     if vectors is None and (wanted or points.table.find("los")) and all(map(points.table.find, LOOK_BANDS)):
         vectors = np.column_stack([points.table.numbers(name) for name in LOOK_BANDS])
         check_look(vectors[:, 0], vectors[:, 1], vectors[:, 2], points.table.source)
@@ -134,8 +134,10 @@ def _write_raster(job: Job, patches: Patches, motion: Motion) -> None:
     from ..adapters import colours, styles
 
     grid, quantity = read_grid(job, patches, job.has("DAYS")), job.choice("QUANTITY")
-    vectors = None if quantity == "components" else look.read_raster(job, grid)
-    raster = displacement_raster(motion, grid, vectors, look.read_wavelength(job) if quantity == "fringes" else None)
+    vectors = None if quantity == "components" else geometry.read_raster(job, grid)
+    raster = displacement_raster(
+        motion, grid, vectors, geometry.read_wavelength(job) if quantity == "fringes" else None
+    )
     style = {
         "components": styles.diverging("m up", band=2),
         "los": styles.diverging("m"),

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .. import geometry
 from .. import parameters as p
 from ..base import Algorithm
-from . import look
 
 if TYPE_CHECKING:
     from ..adapters.job import Job
@@ -56,7 +56,7 @@ class ImportLos(Algorithm):
             p.choice("SIGN", "Positive values are", SIGNS),
             p.file("COVARIANCE", "Covariance file", optional=True),
             p.text("NAME", "Data set name", optional=True, help="If empty, the file's name."),
-            *look.angles(),
+            *geometry.angles(),
             p.features_output("OUTPUT", "LOS samples", "point"),
         ]
 
@@ -69,7 +69,7 @@ class ImportLos(Algorithm):
         from ...core.io.los_points import read_covariance, read_los_points
         from ..adapters.samples import write_samples
 
-        reading = job.choice("FORMAT"), job.choice("UNIT"), job.choice("SIGN") == "toward", look.read_angles(job)
+        reading = job.choice("FORMAT"), job.choice("UNIT"), job.choice("SIGN") == "toward", geometry.read_angles(job)
         samples, scale = read_los_points(job.path("INPUT"), *reading, job.progress)
         columns, path = (
             replace(samples, name=job.text("NAME") or samples.name).columns(),

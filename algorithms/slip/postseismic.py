@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .. import geometry
 from .. import parameters as p
-from . import look
 
 if TYPE_CHECKING:
     from datetime import date
@@ -23,7 +23,7 @@ def earthquake_parameter(optional: bool = False, help: str = "") -> Any:
 def parameters() -> list[Any]:
     return [
         p.raster("SERIES", "Time series", help="A band per date, in mm toward the satellite."),
-        *look.parameters(),
+        *geometry.frame_or_angles(),
         p.features("FAULT", "Fault patches with the coseismic slip", "table"),
         earthquake_parameter(),
         p.text("EXCLUDE", "Dates to leave out", optional=True, advanced=True, help="Such as 2009-04-19, 2010-08-22."),
@@ -49,6 +49,6 @@ def read(job: Job, progress: Progress) -> tuple[Patches, SampledSeries]:
     from ..adapters.patches import read_patches
 
     patches, raster = read_patches(job.features("FAULT"), needs_slip=True), job.raster("SERIES")
-    vectors, excluded = look.read_raster(job, raster.grid), parse_date_list(job.text("EXCLUDE"))
+    vectors, excluded = geometry.read_raster(job, raster.grid), parse_date_list(job.text("EXCLUDE"))
     earthquake, samples = read_earthquake(job), job.integer("SAMPLES")
     return patches, sample_series(raster, vectors, patches, earthquake, excluded, samples, progress)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .. import geometry
 from .. import parameters as p
 from ..base import Algorithm
-from . import look, medium, postseismic
+from . import medium, postseismic
 
 if TYPE_CHECKING:
     from datetime import date
@@ -44,7 +45,7 @@ class RelaxationSeries(Algorithm):
             postseismic.earthquake_parameter(optional=True),
             p.features("POINTS", "Points", "point", optional=True),
             p.choice("QUANTITY", "Quantity in the raster", QUANTITIES),
-            *look.parameters(),
+            *geometry.frame_or_angles(),
             p.extent("EXTENT", "Raster extent", optional=True),
             p.number("CELL_SIZE", "Raster cell size (km)", decimals=3, optional=True),
             p.features_output("OUTPUT", "Relaxation at the points", "point", optional=True),
@@ -100,6 +101,6 @@ def _write_raster(job: Job, earth: Earth, patches: Patches, days: list[float], d
     from .forward_model import read_grid
 
     grid, quantity = read_grid(job, patches, relaxing=True), job.choice("QUANTITY")
-    direction = look.read_raster(job, grid) if quantity == "los" else quantity
+    direction = geometry.read_raster(job, grid) if quantity == "los" else quantity
     raster = relaxation_raster(earth, patches, days, dates, grid, direction)
     job.write_raster("RASTER", raster, styles.diverging("mm", band=len(days) - 1))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from .. import geometry
 from .. import parameters as p
 from ..base import Algorithm
-from . import look
 
 if TYPE_CHECKING:
     from ...core.base.arrays import Array
@@ -128,7 +127,7 @@ class PhaseArcs(Algorithm):
             p.raster("PHASE", "Wrapped phase (radians)"),
             p.band("BAND", "Band", "PHASE", advanced=True),
             p.choice("SIGN", "Phase grows with", PHASE_SIGNS),
-            look.wavelength(),
+            geometry.wavelength(),
             p.raster("COHERENCE", "Coherence (0 to 1)", optional=True),
             p.number("MIN_COHERENCE", "Least coherence", 0.6, 0, 1),
             *geometry.parameters(),
@@ -165,7 +164,7 @@ class PhaseArcs(Algorithm):
         viewing, traces, away = geometry.read(job), read_traces(job, "TRACE"), job.choice("SIGN") == "away"
         if viewing is None:
             raise InputError("The viewing geometry is needed. Give the incidence and heading, or the look vectors.")
-        scale = look.read_wavelength(job) / (4 * np.pi) * (-1 if away else 1)
+        scale = geometry.read_wavelength(job) / (4 * np.pi) * (-1 if away else 1)
         job.progress.info(f"One radian of phase is {1000 * scale:.3f} mm toward the satellite.")
         grid, phase, coherent = _read_phase(job)
         unwrapped = unwrap_locally(

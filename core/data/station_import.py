@@ -1,8 +1,8 @@
-"""From the columns of a published velocity table to clean stations in mm/yr."""
+"""From the columns of a published GNSS table to clean stations: velocities in mm/yr, displacements in m."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,16 +11,20 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
+from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
-from ..base.units import MM_PER_UNIT
+from ..base.units import METRES_PER_UNIT, MM_PER_UNIT
 from ..geo import geodesy
+from .samples import check_metres
 from .stations import Stations
 
 ROLES = ("site", "ve", "vn", "vu", "se", "sn", "su", "corr")
 DEFAULT_SIGMA = 1.0  # mm/yr
+DEFAULT_SIGMA_M = {"se": 0.005, "sn": 0.005, "su": 0.01}
 SAME_SITE_KM = 1.0  # one name further apart than this is two sites: four-letter codes repeat between networks
 FASTEST_PLATE = 300.0  # mm/yr
+_SIGMAS = {"se": "east", "sn": "north", "su": "up"}
 
 
 def import_stations(
@@ -32,47 +36,58 @@ def import_stations(
     progress: Progress = SILENT,
 ) -> Stations:
     """Stations from ``table``, where ``columns`` names the column for each of ``ROLES`` that it has."""
-    lon, lat = lonlat
-    table.require_on_earth(lon, lat)
-
-    def scaled(role: str, required: bool = False) -> Array:
-        values = table.numbers(columns[role], required=required) if role in columns else np.full(len(table), np.nan)
-        return values * MM_PER_UNIT[unit]
-
-    up = scaled("vu")
-    sigma_east, sigma_north, sigma_up = (
-        _usable_sigma(scaled(role), needed, role, progress)
-        for role, needed in (("se", np.isfinite(lon)), ("sn", np.isfinite(lon)), ("su", np.isfinite(up)))
-    )
-    names = table.text(columns["site"]) if "site" in columns else [""] * len(table)
-    site = np.array([name or f"site{row + 1}" for row, name in enumerate(names)])
-    corr = _correlation(table, columns.get("corr"), progress)
-    motion = scaled("ve", True), scaled("vn", True), up
-    stations = Stations(site, geodesy.wrap_longitude(lon), lat, *motion, sigma_east, sigma_north, sigma_up, corr)
+    listed = _as_listed(table, columns, lonlat, ("ve", "vn", "vu"), MM_PER_UNIT[unit])
+    stations = _with_usable_sigmas(listed, dict.fromkeys(_SIGMAS, DEFAULT_SIGMA), "mm/yr", progress)
     if np.median(np.hypot(stations.east, stations.north)) > FASTEST_PLATE:
         progress.warn(f"Most stations move faster than any plate. Is the unit really {unit}/yr?")
-    stations = _without_placeholders(stations, progress)
+    impossible = np.abs(stations.corr) >= 1
+    if impossible.any():
+        progress.warn(f"{impossible.sum()} east-north correlations of 1 or more are placeholders, and were set to 0.")
+    stations = _without_placeholders(replace(stations, corr=np.where(impossible, 0.0, stations.corr)), progress)
     return merge_repeats(stations, progress) if merge else stations
 
 
-def _usable_sigma(sigma: Array, needed: Array, role: str, progress: Progress) -> Array:
-    """Positive uncertainties: one of zero would give its station infinite weight."""
-    if np.any(sigma < 0):
-        progress.warn(f"{np.sum(sigma < 0)} negative uncertainties ({role}) were made positive.")
-    sigma = np.abs(sigma)
-    unknown = ~(sigma > 0)
-    fill = DEFAULT_SIGMA if unknown.all() else float(np.median(sigma[~unknown]))
-    if np.any(unknown & needed):
-        progress.warn(f"{np.sum(unknown & needed)} missing or zero uncertainties ({role}) were set to {fill:g} mm/yr.")
-    return np.where(unknown, fill, sigma)
+def import_displacements(
+    table: Table, columns: Mapping[str, str], lonlat: tuple[Array, Array], unit: str, progress: Progress = SILENT
+) -> Stations:
+    """Like ``import_stations``, with ue, un and uu. No layout is detected for them, so odd values mean a wrong one."""
+    stations = _as_listed(table, columns, lonlat, ("ue", "un", "uu"), METRES_PER_UNIT[unit])
+    check_metres(np.concatenate([stations.east, stations.north]), table.source)
+    for role in _SIGMAS:
+        negative = np.any(stations.columns()[role] < 0)
+        require(not negative, f"{table.source}: its uncertainties ({role}) are negative. Check the format.")
+    require(np.all(np.abs(stations.corr) <= 1), f"{table.source}: its correlations exceed 1. Check the format.")
+    return _with_usable_sigmas(stations, DEFAULT_SIGMA_M, "m", progress)
 
 
-def _correlation(table: Table, column: str | None, progress: Progress) -> Array:
-    corr = table.optional_numbers(column, default=0) if column else np.zeros(len(table))
-    impossible = np.abs(corr) >= 1
-    if impossible.any():
-        progress.warn(f"{impossible.sum()} east-north correlations of 1 or more are placeholders, and were set to 0.")
-    return np.where(impossible, 0.0, corr)
+def _as_listed(
+    table: Table, columns: Mapping[str, str], lonlat: tuple[Array, Array], motion: Sequence[str], factor: float
+) -> Stations:
+    """The table's values times ``factor``, with NaN for those it lacks. ``motion`` names the three components."""
+    lon, lat = lonlat
+    table.require_on_earth(lon, lat)
+    horizontal = [factor * table.numbers(columns[role], required=True) for role in motion[:2]]
+    others = [factor * table.optional_numbers(columns.get(role, "")) for role in (motion[2], *_SIGMAS)]
+    corr = table.optional_numbers(columns.get("corr", ""), default=0)
+    names = table.text(columns["site"]) if "site" in columns else [""] * len(table)
+    site = np.array([name or f"site{row + 1}" for row, name in enumerate(names)])
+    return Stations(site, geodesy.wrap_longitude(lon), lat, *horizontal, *others, corr)
+
+
+def _with_usable_sigmas(stations: Stations, defaults: Mapping[str, float], unit: str, progress: Progress) -> Stations:
+    """A positive uncertainty for every value: one of zero would give its station infinite weight."""
+    usable = {}
+    for role, component in _SIGMAS.items():
+        sigma, needed = stations.columns()[role], np.isfinite(getattr(stations, component))
+        if np.any(sigma < 0):
+            progress.warn(f"{np.sum(sigma < 0)} negative uncertainties ({role}) were made positive.")
+        sigma = np.abs(sigma)
+        unknown = ~(sigma > 0)
+        fill = defaults[role] if unknown.all() else float(np.median(sigma[~unknown]))
+        if count := np.sum(unknown & needed):
+            progress.warn(f"{count} missing or zero uncertainties ({role}) were set to {fill:g} {unit}.")
+        usable[f"sigma_{component}"] = np.where(needed, np.where(unknown, fill, sigma), np.nan)
+    return replace(stations, **usable)
 
 
 def _without_placeholders(stations: Stations, progress: Progress) -> Stations:

@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
 from .grid import Grid
 from .raster import Raster
 from .resample import read_on
+
+LOOK_BANDS = ("east", "north", "up")
 
 Field = Union[Raster, float]  # the first band of a raster on any grid, or a constant
 
@@ -36,6 +39,14 @@ def look_from_heading(incidence: ArrayLike, heading: ArrayLike, left_looking: bo
 def look_from_hyp3(theta: ArrayLike, phi: ArrayLike) -> Look:
     """HyP3 and GAMMA: radians; ``theta`` is up from horizontal and ``phi`` anticlockwise from east."""
     return look_from_azimuth(90 - np.degrees(theta), np.degrees(phi) - 90)
+
+
+def look_vector(incidence: float, heading: float, left_looking: bool = False, progress: Progress = SILENT) -> Array:
+    """The one vector for angles that a user gives, as ``look_from_heading`` takes them. The log states it."""
+    require(0 <= incidence < 90, f"The incidence angle must be from 0 to 90 degrees, but is {incidence:g}.")
+    vector = np.array(look_from_heading(incidence, heading, left_looking))
+    progress.info("Look vector, ground to satellite: east {:.3f}, north {:.3f}, up {:.3f}.".format(*vector))
+    return vector
 
 
 def check_look(east: Array, north: Array, up: Array, source: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from ..base.arrays import Array
 from ..base.errors import require
+from ..base.progress import Progress
 from ..base.table import Table, name_key, plain
 from ..base.units import LENGTH_SUFFIX, unit_of_names
 from ..geo.geodesy import wrap_longitude
@@ -16,6 +17,11 @@ POSITION_NAMES = {
     "lat": ["lat", "latitude", "纬度", "y"],
 }
 _SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]$", re.I)
+
+
+def spelled(forms: str, names: str) -> list[str]:
+    """Each of the space-separated ``forms``, with each of the ``names`` in place of its {}."""
+    return [form.format(name) for form in forms.split() for name in names.split()]
 
 
 def by_name(table: Table, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
@@ -44,13 +50,27 @@ def by_position(table: Table, roles: str) -> dict[str, str]:
     return {role: name for role, name in zip(roles.split(), table.names) if role != "-"}
 
 
+def require_roles(table: Table, columns: Mapping[str, str], roles: str, advice: str) -> None:
+    missing = [role for role in roles.split() if role not in columns]
+    require(not missing, f"{table.source}: no column is named {' or '.join(missing)}. {advice}")
+
+
+def log_reading(table: Table, manner: str, columns: Mapping[str, str], progress: Progress) -> None:
+    used = ", ".join(f"{role} = {name}" for role, name in columns.items())
+    progress.info(f"{table.source} was read {manner}. Columns: {used}.")
+
+
 def stated_unit(table: Table, names: Sequence[str]) -> str:
     """The unit of length that these columns' names give, or ""."""
     return unit_of_names(map(plain, names), LENGTH_SUFFIX, table.source)
 
 
+def listed_positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
+    return table.numbers(columns["lon"], required=True), table.numbers(columns["lat"], required=True)
+
+
 def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
     """Longitudes from -180 to 180, and latitudes."""
-    lon, lat = (table.numbers(columns[role], required=True) for role in ("lon", "lat"))
+    lon, lat = listed_positions(table, columns)
     table.require_on_earth(lon, lat)
     return wrap_longitude(lon), lat

@@ -14,7 +14,7 @@ from ..base.table import Table, name_key, parse_number
 from ..base.units import RATE_IN_PROSE, RATE_SUFFIX, unit_of_names
 from ..data.station_import import import_stations
 from ..data.stations import Stations
-from .columns import match_roles
+from .columns import listed_positions, log_reading, match_roles, require_roles, spelled
 from .decoding import FilePath
 from .text import read_table
 
@@ -48,16 +48,12 @@ _SIGMA_MARKS = ("s", "sig", "sigma", "sd", "std", "err", "error", "unc", "uncert
 _SIGMA_RATIO = 5.0  # east and north uncertainties of a network differ by much less
 
 
-def _component(letter: str, *words: str) -> tuple[list[str], list[str]]:
+def _component(names: str) -> tuple[list[str], list[str]]:
     """The spellings of one component's velocity, and of its uncertainty."""
-    names = [*letter.split(), *words]
-    velocity = [form.format(n) for form in ("v{}", "{}vel", "vel{}", "{}velocity", "velocity{}") for n in names]
-    velocity += [
-        form.format(n) for form in ("{}rate", "rate{}", "d{}dt", "{}v", "{}速度", "{}速率", "{}") for n in names
-    ]
-    marks = (*_SIGMA_MARKS, "e", "d")
-    forms = [form.replace("@", mark) for mark in marks for form in ("@{}", "@v{}", "{}@", "v{}@", "{}vel@", "@{}vel")]
-    return velocity, [form.format(n) for form in [*forms, "s{}d"] for n in names if form not in ("d{}", "e{}", "{}e")]
+    velocity = spelled("v{} {}vel vel{} {}velocity velocity{} {}rate rate{} d{}dt {}v {}速度 {}速率 {}", names)
+    marked = " ".join("@{} @v{} {}@ v{}@ {}vel@ @{}vel".replace("@", mark) for mark in (*_SIGMA_MARKS, "e", "d"))
+    unambiguous = [form for form in marked.split() if form not in ("d{}", "e{}", "{}e")]
+    return velocity, spelled(" ".join([*unambiguous, "s{}d"]), names)
 
 
 _NAMES: dict[str, list[str]] = {
@@ -67,9 +63,9 @@ _NAMES: dict[str, list[str]] = {
     + ["stationid", "sitecode", "stationcode", "id", "站名", "测站"],
     "corr": ["corr", "correlation", "rho", "corren", "coren", "cor", "rne", "ren", "rhoen", "cen", "cne", "sne", "ρ"],
 }
-_NAMES["ve"], _NAMES["se"] = _component("e", "east", "ew", "eastward", "est", "este", "东向")
-_NAMES["vn"], _NAMES["sn"] = _component("n", "north", "ns", "northward", "nord", "norte", "北向")
-_NAMES["vu"], _NAMES["su"] = _component("u z", "up", "vertical", "vert", "ud", "垂向")
+_NAMES["ve"], _NAMES["se"] = _component("e east ew eastward est este 东向")
+_NAMES["vn"], _NAMES["sn"] = _component("n north ns northward nord norte 北向")
+_NAMES["vu"], _NAMES["su"] = _component("u z up vertical vert ud 垂向")
 for _role, _more in {"ve": "vx", "vn": "vy", "se": "sx", "sn": "sy"}.items():
     _NAMES[_role].append(_more)
 _NAMES["vu"].remove("z")  # a bare z is a height
@@ -85,18 +81,15 @@ def read_gnss(
         layout = "header" if _has_named_columns(table) else _detect_layout(table)
     if layout == "header":
         title, columns, fixed_unit = "a table with a header", _named_columns(table), "auto"
-        missing = [role for role in ("lon", "lat", "ve", "vn") if role not in columns]
-        require(not missing, f"{table.source}: no column is named {' or '.join(missing)}. {_rename_advice(table)}")
+        require_roles(table, columns, "lon lat ve vn", _rename_advice(table))
     else:
         title, columns, fixed_unit = LAYOUTS[layout].title, LAYOUTS[layout].columns(table), LAYOUTS[layout].unit
         problem = _misfit(table, LAYOUTS[layout], strict=False)
         require(not problem, f"{table.source} is not in the {title} layout: {problem}.")
     if unit == "auto":
         unit = _stated_unit(table, columns) or (fixed_unit if fixed_unit != "auto" else _unit_by_size(table, columns))
-    used = ", ".join(f"{role} = {name}" for role, name in columns.items())
-    progress.info(f"{table.source} was read as {title}, in {unit}/yr. Columns: {used}.")
-    lonlat = table.numbers(columns["lon"], required=True), table.numbers(columns["lat"], required=True)
-    return import_stations(table, columns, lonlat, unit, merge, progress)
+    log_reading(table, f"as {title}, in {unit}/yr", columns, progress)
+    return import_stations(table, columns, listed_positions(table, columns), unit, merge, progress)
 
 
 def _refuse_old_midas(table: Table) -> None:

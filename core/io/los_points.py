@@ -14,8 +14,8 @@ from ..base.progress import SILENT, Progress
 from ..base.table import Table
 from ..base.units import METRES_PER_UNIT
 from ..data.samples import DataSet, check_metres, known_sigma
-from ..geo.look import check_look, look_from_heading
-from .columns import POSITION_NAMES, by_name, by_position, positions, stated_unit
+from ..geo.look import LOOK_BANDS, check_look, look_from_heading
+from .columns import POSITION_NAMES, by_name, by_position, log_reading, positions, spelled, stated_unit
 from .decoding import FilePath
 from .text import read_table
 
@@ -26,12 +26,10 @@ LAYOUTS = {
     "gmtsar": "lon lat - east north up los -",
     "angles": "lon lat los incidence heading",
 }
-_VECTOR = ("east", "north", "up")
 
 
 def _look_names(letter: str, word: str, axis: str) -> list[str]:
-    forms = ("los{}", "{}los", "look{}", "{}look", "unit{}", "s{}", "l{}", "u{}")
-    return [form.format(name) for form in forms for name in (letter, word, axis)] + [word, letter]
+    return [*spelled("los{} {}los look{} {}look unit{} s{} l{} u{}", f"{letter} {word} {axis}"), word, letter]
 
 
 _NAMES = {
@@ -62,12 +60,9 @@ def read_los_points(
     table = read_table(path, progress)
     columns = _find_columns(table, layout, look is not None)
     if unit == "auto":
-        unit = stated_unit(table, [columns[role] for role in ("los", "sigma") if role in columns]) or _usual_unit(
-            table, columns
-        )
-    used = ", ".join(f"{role} = {name}" for role, name in columns.items())
-    sense = "toward" if toward else "away from"
-    progress.info(f"{table.source} was read in {unit}, positive {sense} the satellite. Columns: {used}.")
+        stated = stated_unit(table, [columns[role] for role in ("los", "sigma") if role in columns])
+        unit = stated or _usual_unit(table, columns)
+    log_reading(table, f"in {unit}, positive {'toward' if toward else 'away from'} the satellite", columns, progress)
     if toward and any("away" in line.lower() for line in table.preamble):
         progress.warn(f"The notes in {table.source} speak of motion away from the satellite. Check the sign.")
     scale = METRES_PER_UNIT[unit]
@@ -83,7 +78,7 @@ def _find_columns(table: Table, layout: str, has_look: bool) -> dict[str, str]:
     if layout in LAYOUTS:
         return by_position(table, LAYOUTS[layout])
     named = by_name(table, _NAMES) if table.has_header else {}
-    has_geometry = set(_VECTOR) <= set(named) or {"incidence", "heading"} <= set(named)
+    has_geometry = set(LOOK_BANDS) <= set(named) or {"incidence", "heading"} <= set(named)
     if {"lon", "lat", "los"} <= set(named) and (has_geometry or has_look):
         return named
     if layout == "auto":
@@ -107,7 +102,7 @@ def _is_plausible(table: Table, columns: Mapping[str, str], named: Mapping[str, 
         return False
     if "incidence" in columns:  # a heading cannot be told from an azimuth without its name
         return False
-    east, north, up = (table.numbers(columns[role]) for role in _VECTOR)
+    east, north, up = (table.numbers(columns[role]) for role in LOOK_BANDS)
     return bool(abs(np.nanmedian(east**2 + north**2 + up**2) - 1) < 0.05)
 
 
@@ -121,8 +116,8 @@ def _usual_unit(table: Table, columns: Mapping[str, str]) -> str:
 
 
 def _look_vectors(table: Table, columns: Mapping[str, str], look: Array | None) -> Array:
-    if set(_VECTOR) <= set(columns):
-        east, north, up = (table.numbers(columns[role], required=True) for role in _VECTOR)
+    if set(LOOK_BANDS) <= set(columns):
+        east, north, up = (table.numbers(columns[role], required=True) for role in LOOK_BANDS)
         check_look(east, north, up, table.source)
         return np.column_stack([east, north, up])
     if look is not None and not {"incidence", "heading"} <= set(columns):

@@ -11,12 +11,12 @@ from ..base.errors import require, require_positive
 from ..data.patches import Patches
 from ..geo import geodesy
 from ..geo.grid import Bounds, Grid, Window
+from ..geo.look import LOOK_BANDS
 from ..geo.raster import ComputedRaster, Raster
 from ..geo.resample import read_on
 
 Motion = Callable[[Array, Array], Array]  # from longitudes and latitudes to east, north and up (m), shaped (point, 3)
 COMPONENTS = ("ue", "un", "uu")
-LOOK_BANDS = ("east", "north", "up")
 MAX_PAIRS = 2e11  # pixels times patches: several hours
 _DEFAULT_CELLS = 300  # along the longer side
 

@@ -13,9 +13,9 @@ from ...data.earth import Earth
 from ...data.patches import Patches
 from ...elastic.layered.crust import relaxation_history
 from ...geo.grid import Grid, Window
+from ...geo.look import LOOK_BANDS
 from ...geo.raster import ComputedRaster, Raster
 from ...geo.resample import read_on
-from ..forward import LOOK_BANDS
 
 MAX_TIMES = 2000
 

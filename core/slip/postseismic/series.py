@@ -20,12 +20,11 @@ from ...data.patches import Patches
 from ...data.samples import DataSet
 from ...data.series import band_dates
 from ...geo.grid import Grid, Window
-from ...geo.look import check_look
+from ...geo.look import LOOK_BANDS, check_look
 from ...geo.raster import ComputedRaster, Raster
 from ...geo.resample import block_averaged, preview, read_on
 from ...stats.covariance import fit_covariance, semivariogram
 from ...stats.ramps import without_plane
-from ..forward import LOOK_BANDS
 from ..mesh import subdivided
 
 DEFAULT_SAMPLES = 1200
