@@ -9,8 +9,6 @@ from ..base import Algorithm
 from .recurrence_inputs import moment_map, read_recurrence, recurrence_parameters
 
 if TYPE_CHECKING:
-    from ...core.hazard.comparison import Observed
-    from ..adapters.features import Features
     from ..adapters.job import Job
 
 _OUTPUTS = {
@@ -65,26 +63,20 @@ class CompareCatalogue(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.hazard.comparison import best_balance, comparison_table, observe, on_map
-        from ...core.hazard.rate_map import total_moment_rate
+        from ...core.hazard.comparison import compare_catalogues
         from ..adapters.catalogue import read_catalogue, write_catalogue
         from .reports.comparison import describe_comparison
 
         moment, area = job.raster("MOMENT"), job.features("AREA").area() if job.has("AREA") else None
-        model = read_recurrence(job, total_moment_rate(moment, area, job.progress.part(0, 0.5)))
-
-        def clip(layer: Features, period: Any = (None, None), completeness: float | None = None) -> Observed:
-            events = read_catalogue(layer)
-            inside = on_map(moment, area, events.lon, events.lat)
-            return observe(layer.table.source, events, inside, period, completeness, job.progress)
-
-        period = job.optional_number("START"), job.optional_number("END")
-        observed = clip(job.features("CATALOGUE"), period, job.optional_number("COMPLETENESS"))
-        others = [clip(layer) for layer in job.feature_layers("OTHERS")]
-        balance, accumulated = best_balance(observed, model, job.progress), model.moment_rate * observed.years
-        values = [len(observed.events), observed.complete.completeness, *observed.complete.b_value, balance.b_value]
-        values += [balance.fraction, balance.fraction_low, balance.fraction_high]
-        job.result(**dict(zip(_OUTPUTS, [*values, observed.moment, accumulated, observed.moment / accumulated])))
-        job.write_features("OUTPUT", comparison_table(observed, model, balance))
+        layers = [job.features("CATALOGUE"), *job.feature_layers("OTHERS")]
+        catalogues = [(layer.table.source, read_catalogue(layer)) for layer in layers]
+        period, mc = (job.optional_number("START"), job.optional_number("END")), job.optional_number("COMPLETENESS")
+        found = compare_catalogues(catalogues, moment, *read_recurrence(job), period, mc, area, job.progress)
+        observed, best, (b_value, b_sigma) = found.observed, found.balance, found.observed.complete.b_value
+        job.result(EVENTS=len(observed.events), MC=observed.complete.completeness, B_OBSERVED=b_value, B_SIGMA=b_sigma)
+        job.result(BEST_B=best.b_value, BEST_FRACTION=best.fraction)
+        job.result(BEST_FRACTION_LOW=best.fraction_low, BEST_FRACTION_HIGH=best.fraction_high)
+        job.result(MOMENT_RELEASED=observed.moment, MOMENT_ACCUMULATED=found.accumulated, MOMENT_RATIO=found.ratio)
+        job.write_features("OUTPUT", found.columns())
         write_catalogue(job, "CLIPPED", observed.events)
-        job.write_report(describe_comparison, [observed, *others], model, balance, moment)
+        job.write_report(describe_comparison, found, moment)

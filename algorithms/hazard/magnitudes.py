@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
@@ -48,25 +47,13 @@ class ConvertMagnitudes(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from dataclasses import replace
-
-        import numpy as np
-
-        from ...core.hazard import magnitudes
+        from ...core.hazard.magnitudes import convert_magnitudes
         from ..adapters.catalogue import read_catalogue, write_revised
 
-        layer, key = job.features("INPUT"), job.choice("RELATION")
-        catalogue = read_catalogue(layer)
-        values = layer.table.numbers(job.text("SOURCE_FIELD") or "magnitude")
-        chosen = magnitudes.of_types(replace(catalogue, magnitude=values), _listed_types(job))
-        if key == "by_type":
-            require(not (job.has("TYPES") or job.has("SOURCE_FIELD")), "With types or a field, choose one relation.")
-            revised = magnitudes.converted_by_type(catalogue, job.progress)
-        else:
-            line = [job.number("SLOPE"), job.number("INTERCEPT")] if key == "linear" else []
-            relation, new_type = magnitudes.RELATIONS.get(key, (np.poly1d(line), "Mw"))
-            revised = magnitudes.revised(catalogue, chosen, relation(values), new_type)
-        job.progress.info(f"{np.sum(revised.magnitude_type != catalogue.magnitude_type)} events changed their type.")
+        layer, relation = job.features("INPUT"), job.choice("RELATION")
+        values = layer.table.numbers(job.text("SOURCE_FIELD")) if job.has("SOURCE_FIELD") else None
+        line = [job.number("SLOPE"), job.number("INTERCEPT")] if relation == "linear" else []
+        revised = convert_magnitudes(read_catalogue(layer), relation, _listed_types(job), values, line, job.progress)
         write_revised(job, "OUTPUT", layer, revised)
 
 
@@ -103,21 +90,16 @@ class RegressMagnitudes(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        import numpy as np
-
-        from ...core.hazard.magnitudes import of_types
-        from ...core.hazard.regression import convert_by_regression
+        from ...core.hazard.regression import regress_catalogue
         from ..adapters.catalogue import read_catalogue, write_revised
         from .reports.magnitudes import regression_report
 
         layer, reference = job.features("INPUT"), read_catalogue(job.features("REFERENCE"))
-        catalogue = read_catalogue(layer)
-        chosen = of_types(catalogue, _listed_types(job))
+        catalogue, types = read_catalogue(layer), _listed_types(job)
         options = job.number("MAX_TIME"), job.number("MAX_DISTANCE"), job.choice("METHOD") == "orthogonal"
-        revised, line = convert_by_regression(catalogue, chosen, reference, *options, job.progress)
-        sigma = np.where(chosen, line.sigma(catalogue.magnitude), np.nan)
+        revised, sigma, line = regress_catalogue(catalogue, types, reference, *options, job.progress)
         write_revised(job, "OUTPUT", layer, revised, {"mag_sigma": sigma})
-        job.result(SLOPE=line.slope, SLOPE_SIGMA=line.covariance[0, 0] ** 0.5, INTERCEPT=line.intercept)
+        job.result(SLOPE=line.slope, SLOPE_SIGMA=line.slope_sigma, INTERCEPT=line.intercept)
         job.result(SCATTER=line.scatter, PAIRS=len(line.magnitudes))
         job.write_report(regression_report, line)
 

@@ -9,15 +9,14 @@ from ..base import Algorithm
 
 if TYPE_CHECKING:
     from ...core.hazard.moment_rate import Zone
-    from ..adapters.features import Features
     from ..adapters.job import Job
 
 FORMULAS = {"ou": "Second invariant (Ou 2020)", "savage_simpson": "Savage and Simpson (1997)"}
-_ZONE_FIELDS = {  # parameter: label, and the fields that are used if it is not set
-    "DIP_FIELD": ("Zone dip (degrees)", ("dip",)),
-    "THICKNESS_FIELD": ("Zone thickness (km)", ("thickness", "thickness_km")),
-    "MODULUS_FIELD": ("Zone shear modulus (GPa)", ("modulus", "shear_modulus")),
-    "NAME_FIELD": ("Zone name", ("name", "zone")),
+_ZONE_FIELDS = {
+    "DIP_FIELD": "Zone dip (degrees)",
+    "THICKNESS_FIELD": "Zone thickness (km)",
+    "MODULUS_FIELD": "Zone shear modulus (GPa)",
+    "NAME_FIELD": "Zone name",
 }
 
 
@@ -26,6 +25,12 @@ def crust() -> list[Any]:
         p.number("SHEAR_MODULUS", "Shear modulus (GPa)", 34),
         p.number("THICKNESS", "Seismogenic thickness (km)", 20),
     ]
+
+
+def read_crust(job: Job) -> Zone:
+    from ...core.hazard.moment_rate import Zone
+
+    return Zone(job.number("SHEAR_MODULUS"), job.number("THICKNESS"))
 
 
 class MomentRate(Algorithm):
@@ -53,7 +58,7 @@ class MomentRate(Algorithm):
             *crust(),
             p.choice("FORMULA", "Formula", FORMULAS),
             p.features("ZONES", "Zones", "polygon", optional=True),
-            *(p.field(name, label, "ZONES", optional=True, advanced=True) for name, (label, _) in _ZONE_FIELDS.items()),
+            *(p.field(name, label, "ZONES", optional=True, advanced=True) for name, label in _ZONE_FIELDS.items()),
             p.boolean("ZONES_ONLY", "Leave out the area outside the zones", advanced=True),
             p.seed(),
             p.raster_output("OUTPUT", "Moment rate"),
@@ -67,28 +72,17 @@ class MomentRate(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.hazard.moment_errors import moment_errors
-        from ...core.hazard.moment_rate import Zone, moment_rates
+        from ...core.hazard.budget import moment_budget
+        from ...core.hazard.moment_rate import crustal_zones
         from ..adapters.styles import ramp
         from .reports.moment_rate import describe_moment_rate
 
-        strain, formula, layer = job.raster("STRAIN"), job.choice("FORMULA"), job.optional_features("ZONES")
-        rest = Zone(
-            job.number("SHEAR_MODULUS"), job.number("THICKNESS"), name="Outside the zones" if layer else "Whole map"
-        )
-        zones = (_zones(job, layer, rest) if layer else []) + ([] if layer and job.boolean("ZONES_ONLY") else [rest])
-        rates = moment_rates(strain, zones, formula, job.progress.part(0, 0.4))
-        errors = moment_errors(strain, zones, formula, rates.total, job.integer("SEED"), job.progress.part(0.4, 0.6))
+        layer, fields = job.optional_features("ZONES"), [job.text(name) for name in _ZONE_FIELDS]
+        zones = crustal_zones(read_crust(job), layer, fields, job.boolean("ZONES_ONLY"), job.progress)
+        strain, formula = job.raster("STRAIN"), job.choice("FORMULA")
+        rates = moment_budget(strain, zones, formula, job.integer("SEED"), job.progress.part(0, 0.6))
         raster = job.write_raster("OUTPUT", rates.raster, ramp("N m/yr/km²", band=1), job.progress.part(0.6, 0.95))
         job.write_features("TOTALS", rates.columns())
-        job.result(MOMENT_RATE=rates.total, SAVAGE_SIMPSON=rates.savage_simpson.sum(), NOISE_MOMENT_RATE=errors.noise)
-        job.result(CORRECTED_MOMENT_RATE=errors.corrected, MOMENT_RATE_SIGMA=errors.sigma)
-        job.write_report(describe_moment_rate, rates, errors, raster)
-
-
-def _zones(job: Job, layer: Features, defaults: Zone) -> list[Zone]:
-    from ...core.hazard.moment_rate import zones_from_table
-
-    fields = [job.text(name) or layer.table.find(*usual) or "" for name, (_, usual) in _ZONE_FIELDS.items()]
-    job.progress.info(f"Zone fields used: {', '.join(filter(None, fields)) or 'none'}.")
-    return zones_from_table(layer.table, layer.areas(), defaults, *fields)
+        job.result(MOMENT_RATE=rates.total, SAVAGE_SIMPSON=rates.savage_simpson.sum(), NOISE_MOMENT_RATE=rates.noise)
+        job.result(CORRECTED_MOMENT_RATE=rates.corrected, MOMENT_RATE_SIGMA=rates.sigma)
+        job.write_report(describe_moment_rate, rates, raster)

@@ -45,11 +45,12 @@ class EarthquakeRateMap(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ...core.hazard.rate_map import chance, rate_map, total_moment_rate
+        from ...core.hazard.recurrence import Recurrence
         from ..adapters import styles
         from .reports.comparison import describe_rate_map
 
         moment, (magnitude, years, radius) = job.raster("MOMENT"), map(job.number, ("MAGNITUDE", "YEARS", "RADIUS"))
-        model = read_recurrence(job, total_moment_rate(moment, progress=job.progress.part(0, 0.2)))
+        model = Recurrence(total_moment_rate(moment, progress=job.progress.part(0, 0.2)), *read_recurrence(job))
         meaning = f"Mw ≥ {magnitude:g} within {radius:g} km in {years:g} years"
         rates = rate_map(moment, model, magnitude, years, radius)
         rates = job.write_raster("OUTPUT", rates, styles.ramp(f"% ({meaning})"), job.progress.part(0.2, 1))

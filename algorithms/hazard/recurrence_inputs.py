@@ -8,7 +8,6 @@ from .. import parameters as p
 from .earthquake_rates import FORMS
 
 if TYPE_CHECKING:
-    from ...core.hazard.recurrence import Recurrence
     from ..adapters.job import Job
 
 
@@ -25,8 +24,6 @@ def recurrence_parameters() -> list[Any]:
     ]
 
 
-def read_recurrence(job: Job, moment_rate: float) -> Recurrence:
-    from ...core.hazard.recurrence import Recurrence
-
-    magnitude, b_value, fraction = map(job.number, ("MAX_MAGNITUDE", "B_VALUE", "SEISMIC_FRACTION"))
-    return Recurrence(moment_rate, magnitude, b_value, fraction, job.choice("FORM"))
+def read_recurrence(job: Job) -> tuple[float, float, float, str]:
+    """The arguments of a ``Recurrence`` that follow its moment rate."""
+    return job.number("MAX_MAGNITUDE"), job.number("B_VALUE"), job.number("SEISMIC_FRACTION"), job.choice("FORM")

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.strain.gnss_strain import Estimator
-    from ...core.strain.network import StationNetwork
     from ..adapters.job import Job
 
 METHODS = {
@@ -65,32 +61,25 @@ class GnssStrain(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.strain.gnss_strain import strain_map
+        from ...core.strain.gnss_strain import gnss_strain
         from ...core.strain.network import StationNetwork
         from ..adapters.gnss import read_stations
         from ..adapters.strain import write_strain
         from .reports.gnss_strain import describe_gnss_strain
 
         network = StationNetwork(read_stations(job.features("GNSS")), job.optional_number("MAX_DISTANCE"))
-        where = job.number("CELL_SIZE"), job.optional_bounds("EXTENT")
-        strain = strain_map(network, _estimator(job, network), *where, job.progress.part(0, 0.95))
+        strain = gnss_strain(
+            network,
+            job.number("CELL_SIZE"),
+            job.choice("METHOD"),
+            job.optional_bounds("EXTENT"),
+            job.number("THRESHOLD"),
+            job.number("SIGMA_FLOOR"),
+            sum(job.features("BARRIERS").lines(), []) if job.has("BARRIERS") else [],
+            job.boolean("FLAT_EARTH"),
+            job.optional_number("SMOOTHING"),
+            job.progress.part(0, 0.95),
+        )
         job.progress.info("Strain is in nanostrain/yr, extension positive; rotation is positive anticlockwise.")
         write_strain(job, strain)
         job.write_report(describe_gnss_strain, strain, network)
-
-
-def _estimator(job: Job, network: StationNetwork) -> Estimator:
-    from ...core.strain.gnss_strain import spline_strain, triangle_strain
-    from ...core.strain.visr import Visr
-
-    method, barriers = job.choice("METHOD"), job.optional_features("BARRIERS")
-    require(method == "visr" or not barriers, "Only VISR can use creeping faults. Choose it, or leave them out.")
-    if method == "delaunay":
-        return partial(triangle_strain, network)
-    if method == "spline":
-        return partial(spline_strain, network, job.optional_number("SMOOTHING"))
-    lines = [line for parts in barriers.lines() for line in parts] if barriers else []
-    visr = Visr(network, job.number("THRESHOLD"), job.number("SIGMA_FLOOR"), lines, job.boolean("FLAT_EARTH"))
-    if visr.threshold < job.number("THRESHOLD"):
-        job.progress.warn(f"With so few stations the weight threshold was lowered to {visr.threshold:g}.")
-    return visr.strain

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 from ..base import Algorithm
-from ..hazard.moment_rate import crust
+from ..hazard.moment_rate import crust, read_crust
 from .strain_rate import FILTERS
 
 if TYPE_CHECKING:
@@ -39,12 +39,11 @@ class SmoothingSweep(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.hazard.moment_rate import Zone
         from ...core.hazard.smoothing_sweep import smoothing_sweep
         from .reports.sweep import describe_sweep
 
-        crust, sliding = Zone(job.number("SHEAR_MODULUS"), job.number("THICKNESS")), job.choice("FILTER") == "sliding"
         velocity, distances = job.raster("VELOCITY"), job.numbers("DISTANCES")
-        table, maps = smoothing_sweep(velocity, distances, crust, sliding, job.integer("SEED"), job.progress)
+        sliding = job.choice("FILTER") == "sliding"
+        table, maps = smoothing_sweep(velocity, distances, read_crust(job), sliding, job.integer("SEED"), job.progress)
         job.write_features("OUTPUT", table)
         job.write_report(describe_sweep, table, maps)

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.base.arrays import Array
-    from ...core.data.stations import Stations
     from ...core.velocity.euler import RotationFit
     from ..adapters.job import Job
 
@@ -40,14 +37,14 @@ class FitEulerPole(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.velocity.euler import fit_rotation
+        from ...core.velocity.euler import fit_block
         from ..adapters.gnss import read_stations, write_stations
 
         stations = read_stations(job.features("GNSS"))
-        chosen = _block_stations(job, stations)
-        fit = fit_rotation(stations[chosen], job.boolean("REJECT"))
-        chosen[chosen.nonzero()] = fit.used
-        write_stations(job, "OUTPUT", fit.rotation.removed_from(stations), more={"in_fit": chosen})
+        sites = [name.strip() for name in job.text("SITES").split(",") if name.strip()]
+        outline = job.features("BLOCK").area() if job.has("BLOCK") else None
+        fit, used = fit_block(stations, sites, outline, job.boolean("REJECT"))
+        write_stations(job, "OUTPUT", fit.rotation.removed_from(stations), more={"in_fit": used})
         _write_fit(job, fit)
 
 
@@ -115,18 +112,6 @@ class AlignGnss(Algorithm):
 
 def shared_site_distance() -> Any:
     return p.number("MAX_DISTANCE", "Largest distance between shared sites (km)", 1.0, minimum=0, decimals=3)
-
-
-def _block_stations(job: Job, stations: Stations) -> Array:
-    import numpy as np
-
-    names = [name.strip() for name in job.text("SITES").split(",") if name.strip()]
-    unknown = sorted(set(names) - set(stations.site))
-    require(not unknown, f"{job.label('SITES')}: no station is named {', '.join(unknown)}.")
-    chosen = np.isin(stations.site, names)
-    if job.has("BLOCK"):
-        return chosen | job.features("BLOCK").area().contains(stations.lon, stations.lat)
-    return chosen | (not names)
 
 
 def _fit_outputs() -> list[Any]:

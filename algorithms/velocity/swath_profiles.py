@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.velocity.profiles import Profile, Sources
-    from ...core.velocity.swath import Swath
+    from ...core.velocity.profiles import Profile
     from ..adapters.job import Job
 
 COMPONENTS = {
@@ -77,42 +75,23 @@ class SwathProfiles(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.velocity.profiles import take_profiles
+        from ...core.velocity.profile_tables import median_fit
+        from ...core.velocity.profiles import Sources, swath_profiles
+        from ..adapters.gnss import read_stations
         from .reports.profiles import describe_profiles
 
-        sources = _sources(job)
-        component = job.choice("COMPONENT").replace("auto", sources.default_component)
-        options = job.choice("MODEL"), job.boolean("TILT"), job.boolean("FREE_POSITION")
-        profiles = take_profiles(_swaths(job, sources), sources, component, *options, job.progress.part(0, 0.9))
+        stations = read_stations(job.features("GNSS")) if job.has("GNSS") else None
+        sources = Sources(job.optional_raster("VELOCITY"), stations, job.optional_raster("DEM"))
+        lines = job.optional_features("FAULT"), job.optional_features("LINES")
+        sizes = job.number("WIDTH"), job.number("SPACING"), job.number("LENGTH")
+        fit = job.choice("COMPONENT"), job.choice("MODEL"), job.boolean("TILT"), job.boolean("FREE_POSITION")
+        profiles = swath_profiles(sources, *lines, *sizes, *fit, job.progress.part(0, 0.9))
         _write_layers(job, profiles)
+        job.result(**{output: median_fit(profiles, field) for output, field in _MEDIANS.items()})
         job.write_report(describe_profiles, profiles, job.optional_number("BIN_SIZE"))
 
 
-def _sources(job: Job) -> Sources:
-    from ...core.velocity.profiles import Sources
-    from ...core.velocity.swath import joined_traces
-    from ..adapters.gnss import read_stations
-
-    require(job.has("VELOCITY") or job.has("GNSS"), "Give a velocity raster, GNSS velocities, or both.")
-    require(job.has("FAULT") or job.has("LINES"), "Give a fault trace, profile lines, or both.")
-    stations = read_stations(job.features("GNSS")) if job.has("GNSS") else None
-    traces = joined_traces(sum(job.features("FAULT").lines(), [])) if job.has("FAULT") else []
-    return Sources(job.optional_raster("VELOCITY"), stations, job.optional_raster("DEM"), traces)
-
-
-def _swaths(job: Job, sources: Sources) -> list[Swath]:
-    from ...core.velocity.swath import swaths_across, swaths_along
-
-    if not job.has("LINES"):
-        return swaths_across(sources.traces, *map(job.number, ("SPACING", "LENGTH", "WIDTH")))
-    layer = job.features("LINES")
-    names = layer.table.text("name") if layer.table.find("name") else [""] * len(layer)
-    return swaths_along(layer.lines(), names, job.number("WIDTH"))
-
-
 def _write_layers(job: Job, profiles: Sequence[Profile]) -> None:
-    import numpy as np
-
     from ...core.velocity.profile_tables import bin_rows, fit_rows, station_rows
     from ..adapters import styles
     from ..adapters.features import point_shapes, polygon_shapes
@@ -128,6 +107,3 @@ def _write_layers(job: Job, profiles: Sequence[Profile]) -> None:
         job.write_features(name, columns, point_shapes(lon, lat), style)
     outlines = polygon_shapes([profile.swath.outline() for profile in profiles])
     job.write_features("SWATHS", {"profile": fits[0]["profile"]}, outlines, swath_style)
-    fitted = np.isfinite(fits[0]["slip_rate"])
-    for output, field in _MEDIANS.items():
-        job.result(**{output: np.median(fits[0][field][fitted]) if fitted.any() else None})

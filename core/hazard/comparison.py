@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..geo.raster import Raster
 from ..geo.resample import sample
 from ..stats.seismicity import MIN_EVENTS, Complete, complete_part
 from .magnitudes import is_moment_magnitude
+from .rate_map import total_moment_rate
 from .recurrence import Recurrence
 
 _B_VALUES = np.arange(0.2, 1.4975, 0.005)
@@ -66,6 +68,63 @@ class Balance:
         if np.isnan(self.b_value):
             return np.full(np.shape(magnitudes), np.nan)
         return self.fraction * replace(model, b_value=self.b_value, seismic_fraction=1).rate(magnitudes)
+
+
+@dataclass(frozen=True)
+class CatalogueComparison:
+    """A catalogue beside the earthquakes that a moment-rate map predicts.
+
+    ``columns()`` gives the yearly rates of events at or above each magnitude: ``observed``, with its one-sigma limits
+    ``obs_low`` and ``obs_high``, ``predicted`` and ``best_fit``.
+
+    Attributes
+    ----------
+    observed
+        The ``events`` that were compared, their period from ``start`` to ``end`` in years, and their ``moment`` in
+        N m. ``complete`` holds the magnitude of ``completeness``, and the ``b_value`` with its sigma.
+    balance
+        What fits best: ``b_value`` with ``b_sigma``, and the seismic ``fraction`` with its one-sigma limits
+        ``fraction_low`` and ``fraction_high``. NaN if there are too few events.
+    accumulated, ratio
+        The moment that built up over the period, in N m, and the moment released over that.
+    """
+
+    observed: Observed
+    model: Recurrence
+    balance: Balance
+    others: Sequence[Observed] = ()
+
+    @property
+    def accumulated(self) -> float:
+        return self.model.moment_rate * self.observed.years
+
+    @property
+    def ratio(self) -> float:
+        return self.observed.moment / self.accumulated
+
+    def columns(self) -> dict[str, Array]:
+        return comparison_table(self.observed, self.model, self.balance)
+
+
+def compare_catalogues(
+    catalogues: Sequence[tuple[str, Catalogue]],
+    moment: Raster,
+    max_magnitude: float,
+    b_value: float = 1.0,
+    seismic_fraction: float = 1.0,
+    form: str = "cutoff",
+    period: tuple[float | None, float | None] = (None, None),
+    completeness: float | None = None,
+    area: Area | None = None,
+    progress: Progress = SILENT,
+) -> CatalogueComparison:
+    """The first of the named ``catalogues`` against a moment-rate map. The others are clipped, over their own spans."""
+    total = total_moment_rate(moment, area, progress.part(0, 0.5))
+    model = Recurrence(total, max_magnitude, b_value, seismic_fraction, form)
+    first, *rest = ((name, events, on_map(moment, area, events.lon, events.lat)) for name, events in catalogues)
+    observed = observe(*first, period, completeness, progress)
+    others = [observe(*other, progress=progress) for other in rest]
+    return CatalogueComparison(observed, model, best_balance(observed, model, progress), others)
 
 
 def on_map(raster: Raster, area: Area | None, lon: Array, lat: Array) -> Array:

@@ -72,6 +72,29 @@ def revised(catalogue: Catalogue, chosen: Array, magnitudes: Array, new_type: st
     return replace(catalogue, magnitude=magnitude, magnitude_type=np.where(chosen, new_type, catalogue.magnitude_type))
 
 
+def convert_magnitudes(
+    catalogue: Catalogue,
+    relation: str = "by_type",
+    types: Sequence[str] = (),
+    values: Array | None = None,
+    line: Sequence[float] = (),
+    progress: Progress = SILENT,
+) -> Catalogue:
+    """The events of ``types`` converted by one of ``RELATIONS``, "by_type", or a "linear" ``line`` (slope, intercept).
+
+    ``values``, such as intensities, are converted in place of the catalogue's magnitudes.
+    """
+    if relation == "by_type":
+        require(not types and values is None, "With types or a field, choose one relation.")
+        result = converted_by_type(catalogue, progress)
+    else:
+        values = catalogue.magnitude if values is None else values
+        convert, new_type = (np.poly1d(line), "Mw") if relation == "linear" else RELATIONS[relation]
+        result = revised(catalogue, of_types(replace(catalogue, magnitude=values), types), convert(values), new_type)
+    progress.info(f"{np.sum(result.magnitude_type != catalogue.magnitude_type)} events changed their type.")
+    return result
+
+
 def converted_by_type(catalogue: Catalogue, progress: Progress = SILENT) -> Catalogue:
     """MS and mB converted to Mw; other types stay."""
     types, magnitude = catalogue.magnitude_type, catalogue.magnitude

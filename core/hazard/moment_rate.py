@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..base.errors import require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..data.features import FeatureTable
 from ..geo.grid import Grid, Window
 from ..geo.polygons import Area
 from ..geo.raster import ComputedRaster, Raster
@@ -24,6 +25,7 @@ FORMULAS = ("ou", "savage_simpson")
 COMPONENTS = ("exx", "exy", "eyy")
 _UNITS = 1e9 * 1e3 * 1e6 * 1e-9  # GPa x km x km² x nanostrain/yr, in N m/yr
 _STEEP_DIP = 70
+_ZONE_FIELDS = (("dip",), ("thickness", "thickness_km"), ("modulus", "shear_modulus"), ("name", "zone"))
 
 
 @dataclass(frozen=True)
@@ -97,10 +99,30 @@ def zones_from_table(
     ]
 
 
+def crustal_zones(
+    crust: Zone,
+    layer: FeatureTable | None,
+    fields: Sequence[str] = ("", "", "", ""),
+    zones_only: bool = False,
+    progress: Progress = SILENT,
+) -> list[Zone]:
+    """A zone for each polygon of ``layer``, and then, unless ``zones_only``, the ``crust`` outside them.
+
+    ``fields`` name the columns of dip, thickness, shear modulus and name; "" looks for one of the usual names.
+    """
+    if layer is None:
+        return [crust]
+    fields = [given or layer.table.find(*usual) or "" for given, usual in zip(fields, _ZONE_FIELDS)]
+    progress.info(f"Zone fields used: {', '.join(filter(None, fields)) or 'none'}.")
+    zones = zones_from_table(layer.table, layer.areas(), crust, *fields)
+    return zones if zones_only else [*zones, replace(crust, name="Outside the zones")]
+
+
 def moment_rates(
     strain: Raster, zones: Sequence[Zone] = (Zone(),), formula: str = "ou", progress: Progress = SILENT
 ) -> MomentRates:
     """Moment rates in N m/yr. A cell belongs to the first zone that holds it; ``formula`` is that of the raster."""
+    require(formula in FORMULAS, f"The formula '{formula}' is not one of {', '.join(FORMULAS)}.")
     strain.require_bands(COMPONENTS, "a strain-rate raster")
     require(strain.grid.crs, f"{strain.name} has no coordinate reference system (CRS). Assign one and run again.")
     tiles = strain.grid.window.tiles(512, 512)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..base.errors import require, require_positive
 from ..base.progress import SILENT, Progress
 from ..data.catalogue import Catalogue
 from ..geo import geodesy
-from .magnitudes import is_moment_magnitude, revised
+from .magnitudes import is_moment_magnitude, of_types, revised
 
 MIN_PAIRS = 5
 _LEAST_SIGMAS = 3  # by which a usable slope is above zero
@@ -38,9 +39,28 @@ class Regression:
         (slope, both), (_, intercept) = self.covariance
         return np.sqrt(np.maximum(slope * magnitude**2 + 2 * both * magnitude + intercept, 0))
 
+    @property
+    def slope_sigma(self) -> float:
+        return float(self.covariance[0, 0] ** 0.5)
+
     def sigma(self, magnitude: Array) -> Array:
         """The uncertainty of one converted magnitude."""
         return np.hypot(self.line_sigma(magnitude), self.scatter)
+
+
+def regress_catalogue(
+    catalogue: Catalogue,
+    types: Sequence[str],
+    reference: Catalogue,
+    seconds: float,
+    distance_km: float,
+    orthogonal: bool,
+    progress: Progress = SILENT,
+) -> tuple[Catalogue, Array, Regression]:
+    """``convert_by_regression`` for the events of ``types``, with each converted magnitude's sigma as well."""
+    chosen = of_types(catalogue, types)
+    converted, line = convert_by_regression(catalogue, chosen, reference, seconds, distance_km, orthogonal, progress)
+    return converted, np.where(chosen, line.sigma(catalogue.magnitude), np.nan), line
 
 
 def convert_by_regression(

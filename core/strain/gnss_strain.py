@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -17,13 +19,43 @@ from ..velocity.interpolation import HorizontalField
 from .local_fit import Frames, Motion
 from .network import StationNetwork
 from .tensor import NANO, Tensor, strain_raster, tensor_on_sphere
+from .visr import Visr
 
+METHODS = ("visr", "delaunay", "spline")
 MAX_CELLS = 10_000_000
 MAX_SPLINE_STATIONS = 4000
 _SLIVER = 0.05  # height over longest side: a thinner triangle mostly measures its stations' errors
 
 # From longitudes and latitudes to a tensor and its sigmas shaped (2, 4, place), and the km over which each averages.
 Estimator = Callable[[Array, Array, Progress], tuple[Array, Array]]
+
+
+def gnss_strain(
+    network: StationNetwork,
+    cell_km: float = 10.0,
+    method: str = "visr",
+    bounds: Bounds | None = None,
+    threshold: float = 24.0,
+    sigma_floor: float = 0.5,
+    barriers: Sequence[Array] = (),
+    flat: bool = False,
+    span_km: float | None = None,
+    progress: Progress = SILENT,
+) -> ArrayRaster:
+    """Strain rates by one of ``METHODS``. ``threshold`` to ``flat`` are for ``Visr``; ``span_km`` is the spline's."""
+    require(method in METHODS, f"The method '{method}' is not one of {', '.join(METHODS)}.")
+    require(method == "visr" or not barriers, "Only VISR can use creeping faults. Choose it, or leave them out.")
+    estimator: Estimator
+    if method == "delaunay":
+        estimator = partial(triangle_strain, network)
+    elif method == "spline":
+        estimator = partial(spline_strain, network, span_km)
+    else:
+        visr = Visr(network, threshold, sigma_floor, barriers, flat)
+        if visr.threshold < threshold:
+            progress.warn(f"With so few stations the weight threshold was lowered to {visr.threshold:g}.")
+        estimator = visr.strain
+    return strain_map(network, estimator, cell_km, bounds, progress)
 
 
 def strain_map(

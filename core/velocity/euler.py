@@ -6,6 +6,7 @@ of ``rigid``, which only serves to take out a trend.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..data.stations import Stations
 from ..geo import geodesy
+from ..geo.polygons import Area
 from .interpolation import SIGMA_FLOOR
 
 NANORADIANS_PER_YEAR = np.radians(1) * 1000  # in one degree per million years
@@ -120,6 +122,19 @@ def fit_rotation(stations: Stations, reject: bool = True) -> RotationFit:
     variance = np.sum((velocity - design @ vector)[used] ** 2) / (2 * used.sum() - 3)
     rotation = Rotation(vector, max(variance, 1) * np.linalg.inv(normal))
     return RotationFit(rotation, rotation.removed_from(stations), used)
+
+
+def fit_block(
+    stations: Stations, sites: Sequence[str] = (), outline: Area | None = None, reject: bool = True
+) -> tuple[RotationFit, Array]:
+    """The rotation of the stations named or in ``outline`` (with neither, of all), and whether each was used."""
+    unknown = sorted(set(sites) - set(stations.site))
+    require(not unknown, f"Among the block's sites, no station is named {', '.join(unknown)}.")
+    on_block = np.isin(stations.site, sites)
+    on_block |= outline.contains(stations.lon, stations.lat) if outline else not sites
+    fit = fit_rotation(stations[on_block], reject)
+    on_block[on_block.nonzero()] = fit.used
+    return fit, on_block
 
 
 def _whitened(stations: Stations) -> tuple[Array, Array]:

@@ -57,6 +57,12 @@ def fit_rows(profiles: Sequence[Profile]) -> Rows:
     return _stacked([_placed(profile, np.array([profile.fault_km]), 0.0, fit_values(profile)) for profile in profiles])
 
 
+def median_fit(profiles: Sequence[Profile], field: str) -> float:
+    """The median of one of ``fit_values`` over the profiles that were fitted; NaN if none was."""
+    values = [fit_values(profile)[field] for profile in profiles if profile.fit]
+    return float(np.median(values)) if values else np.nan
+
+
 def fit_values(profile: Profile) -> dict[str, Any]:
     """The fitted values by field name; NaN where there is no fit."""
     fit, unknown = profile.fit, MeanAndSigma()

@@ -16,11 +16,12 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
+from ..data.features import FeatureTable
 from ..data.stations import Stations
 from ..geo.raster import FRAME_BANDS, Raster
 from ..geo.resample import survey
 from .locked_fault import LockedFaultFit, fit_locked_fault
-from .swath import Samples, Swath, TraceCrossing
+from .swath import Samples, Swath, TraceCrossing, joined_traces, swaths_across, swaths_along
 
 LABELS = {
     "parallel": "Fault-parallel velocity (mm/yr)",
@@ -32,6 +33,7 @@ LABELS = {
     "band": "Value of the first band",
 }
 FITTED_COMPONENTS = ("parallel", "from_east", "band")
+MODELS = ("locked", "creep", "none")
 _LEAST_SENSITIVITY = 0.2
 _SIGMA_RANGE = 3.0  # no sigma is believed to be more than this many times smaller than the median
 
@@ -89,6 +91,33 @@ def _is_los(raster: Raster) -> bool:
     return set(FRAME_BANDS) <= set(raster.bands)
 
 
+def swath_profiles(
+    sources: Sources,
+    fault: FeatureTable | None,
+    lines: FeatureTable | None,
+    width_km: float = 30.0,
+    spacing_km: float = 50.0,
+    length_km: float = 200.0,
+    component: str = "auto",
+    model: str = "locked",
+    tilt: bool = False,
+    free_position: bool = False,
+    progress: Progress = SILENT,
+) -> list[Profile]:
+    """Fitted profiles along ``lines``; without any, ``length_km`` long and every ``spacing_km`` across ``fault``."""
+    require(sources.velocity or sources.stations, "Give a velocity raster, GNSS velocities, or both.")
+    require(fault or lines, "Give a fault trace, profile lines, or both.")
+    if fault:
+        sources = replace(sources, traces=joined_traces(sum(fault.lines(), [])))
+    if lines:
+        names = lines.table.text("name") if lines.table.find("name") else [""] * len(lines)
+        swaths = swaths_along(lines.lines(), names, width_km)
+    else:
+        swaths = swaths_across(sources.traces, spacing_km, length_km, width_km)
+    component = sources.default_component if component == "auto" else component
+    return take_profiles(swaths, sources, component, model, tilt, free_position, progress)
+
+
 def take_profiles(
     swaths: Sequence[Swath],
     sources: Sources,
@@ -99,6 +128,8 @@ def take_profiles(
     progress: Progress = SILENT,
 ) -> list[Profile]:
     """Profiles fitted with the ``model`` "locked", "creep" or "none". It is an error if none can be."""
+    require(component in LABELS, f"The component '{component}' is not one of {', '.join(LABELS)}.")
+    require(model in MODELS, f"The model '{model}' is not one of {', '.join(MODELS)}.")
     fitting = model != "none" and component in FITTED_COMPONENTS
 
     def one(swath: Swath) -> Profile:

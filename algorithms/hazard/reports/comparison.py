@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ....core.base.arrays import Array
 from ....core.base.progress import Progress
-from ....core.base.table import Table
 from ....core.data.moment import moment_from_magnitude
 from ....core.geo import geodesy
 from ....core.geo.raster import Raster
-from ....core.hazard.comparison import Balance, Observed, best_balance
+from ....core.hazard.comparison import Balance, CatalogueComparison, Observed, best_balance
+from ....core.hazard.fault_moment import FaultMoment
 from ....core.hazard.recurrence import FORMS, Recurrence
 from ...adapters.report import Report, draw_raster
 
@@ -23,9 +22,8 @@ _PREDICTED, _FITTED = "#b2182b", "#2166ac"
 _LARGEST_FAULTS = 20
 
 
-def describe_comparison(
-    report: Report, catalogues: Sequence[Observed], model: Recurrence, balance: Balance, moment: Raster
-) -> None:
+def describe_comparison(report: Report, comparison: CatalogueComparison, moment: Raster) -> None:
+    catalogues, model = [comparison.observed, *comparison.others], comparison.model
     report.facts({"Moment rate of the map (N m/yr)": model.moment_rate})
     report.table(
         {
@@ -39,7 +37,7 @@ def describe_comparison(
     )
     caption = "Yearly rates at or above each magnitude, with Poisson errors. Open circles are below completeness."
     with report.figure(caption, height=5) as axes:
-        _draw_rates(axes, catalogues, model, balance)
+        _draw_rates(axes, catalogues, model, comparison.balance)
     _describe_forms(report, catalogues[0], model)
     caption = "Left: the events; dashes mark completeness. Right: the first catalogue's moment budget."
     with report.figure(caption, columns=2) as (events, budget):
@@ -124,13 +122,13 @@ def describe_rate_map(report: Report, rates: Raster, meaning: str, total_rate: f
         draw_raster(axes, rates, "chance", "Chance (%)", centred=False)
 
 
-def describe_faults(report: Report, faults: Table, added: Mapping[str, Array], sigma: float, geodetic: float) -> None:
-    rate, length = added["m0_rate"], added["length_km"]
+def describe_faults(report: Report, result: FaultMoment) -> None:
+    faults, rate, length = result.table, result.rate, result.length_km
     report.facts(
         {
-            "Moment rate of the faults (N m/yr)": np.nansum(rate),
-            "Its uncertainty (N m/yr)": sigma,
-            "Moment rate of the map (N m/yr)": geodetic,
+            "Moment rate of the faults (N m/yr)": result.total,
+            "Its uncertainty (N m/yr)": result.total_sigma,
+            "Moment rate of the map (N m/yr)": result.geodetic,
             "Length with a slip rate (km)": length[np.isfinite(rate)].sum(),
             "Length without (km)": length[np.isnan(rate)].sum(),
         }
@@ -138,7 +136,7 @@ def describe_faults(report: Report, faults: Table, added: Mapping[str, Array], s
     names = faults.text("name") if faults.find("name") else [""] * len(faults)
     rows = np.argsort(-np.nan_to_num(rate))[: min(_LARGEST_FAULTS, np.count_nonzero(rate > 0))]
     with report.figure("The faults that add most.", height=1.5 + 0.2 * len(rows)) as axes:
-        axes.barh(range(len(rows)), rate[rows], xerr=np.nan_to_num(added["m0_sigma"][rows]), color="#ef8a62")
+        axes.barh(range(len(rows)), rate[rows], xerr=np.nan_to_num(result.sigma[rows]), color="#ef8a62")
         axes.set_yticks(range(len(rows)), [names[row][:45] or faults.label(row) for row in rows])
         axes.invert_yaxis()
         axes.set(xlabel="Moment rate (N m/yr)")

@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 
 from ....core.geo.raster import Raster
-from ....core.hazard.moment_errors import MomentErrors
-from ....core.hazard.moment_rate import MomentRates
+from ....core.hazard.budget import MomentBudget
 from ...adapters.report import Report, draw_raster
 
 
-def describe_moment_rate(report: Report, rates: MomentRates, errors: MomentErrors, raster: Raster) -> None:
+def describe_moment_rate(report: Report, rates: MomentBudget, raster: Raster) -> None:
     report.facts(
         {
             "Moment rate (N m/yr)": rates.total,
@@ -19,13 +18,13 @@ def describe_moment_rate(report: Report, rates: MomentRates, errors: MomentError
             "Area (km²)": rates.area_km2.sum(),
         }
     )
-    if math.isnan(errors.noise):
+    if math.isnan(rates.noise):
         report.text("The strain rates have no sigma bands, so the share of noise in this total is unknown.")
     else:
         report.text(
-            f"Noise alone would give {errors.noise:.2g} N m/yr, or {errors.noise / (rates.total or 1):.0%} of the "
+            f"Noise alone would give {rates.noise:.2g} N m/yr, or {rates.noise / (rates.total or 1):.0%} of the "
             f"total. It adds less than that where there is signal: corrected for it, the moment rate is "
-            f"{errors.corrected:.3g} ± {errors.sigma:.2g} N m/yr. Errors in the thickness and modulus come on top."
+            f"{rates.corrected:.3g} ± {rates.sigma:.2g} N m/yr. Errors in the thickness and modulus come on top."
         )
     with report.figure("Where the moment accumulates.") as axes:
         draw_raster(axes, raster, "moment_rate_density", "N m/yr per km²", centred=False)
