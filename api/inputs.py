@@ -3,25 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Union
 
+from ..core.data.catalogue import Catalogue, catalogue_from_fields
 from ..core.data.features import FeatureTable
+from ..core.data.stations import Stations, stations_from_fields
 from ..core.geo.raster import Raster
+from ..core.io.catalogue import read_catalogue_file
 from ..core.io.decoding import FilePath
+from ..core.io.gnss import read_gnss
 from ..core.io.rasters import open_raster
 from ..core.io.vectors import read_vectors
 
 RasterLike = Union[Raster, FilePath]
 LayerLike = Union[FeatureTable, FilePath]
+StationsLike = Union[Stations, LayerLike]
+CatalogueLike = Union[Catalogue, LayerLike]
+_LAYER_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp")
 
 
 def as_raster(given: RasterLike) -> Raster:
     return given if isinstance(given, Raster) else open_raster(given)
 
 
-def as_rasters(given: Sequence[RasterLike]) -> list[Raster]:
-    return [as_raster(each) for each in given]
+def as_rasters(given: RasterLike | Sequence[RasterLike]) -> list[Raster]:
+    return [as_raster(given)] if isinstance(given, (Raster, str, Path)) else [as_raster(each) for each in given]
 
 
 def as_layer(given: LayerLike) -> FeatureTable:
     return given if isinstance(given, FeatureTable) else read_vectors(given)
+
+
+def as_stations(given: StationsLike) -> Stations:
+    """GNSS velocities from a record, a layer with the fields that ``save`` writes, or a published table."""
+    if isinstance(given, Stations):
+        return given
+    if isinstance(given, FeatureTable) or _is_layer_file(given):
+        layer = as_layer(given)
+        return stations_from_fields(layer.table, *layer.points(required=True))
+    return read_gnss(given)
+
+
+def as_catalogue(given: CatalogueLike) -> Catalogue:
+    """Earthquakes from a record, a layer with the fields that ``save`` writes, or a published catalogue."""
+    if isinstance(given, Catalogue):
+        return given
+    if isinstance(given, FeatureTable) or _is_layer_file(given):
+        layer = as_layer(given)
+        return catalogue_from_fields(layer.table, *layer.points())
+    return read_catalogue_file(given)[0]
+
+
+def _is_layer_file(path: FilePath) -> bool:
+    return str(path).partition("|layername=")[0].lower().endswith(_LAYER_SUFFIXES)
