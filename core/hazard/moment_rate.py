@@ -121,7 +121,23 @@ def crustal_zones(
 def moment_rates(
     strain: Raster, zones: Sequence[Zone] = (Zone(),), formula: str = "ou", progress: Progress = SILENT
 ) -> MomentRates:
-    """Moment rates in N m/yr. A cell belongs to the first zone that holds it; ``formula`` is that of the raster."""
+    """The rate at which strain accumulates moment: ``moment_density`` times each cell's area, summed by zone.
+
+    Parameters
+    ----------
+    strain
+        A raster with the bands ``exx``, ``exy`` and ``eyy``, in nanostrain/yr.
+    zones
+        The crust's properties. A cell belongs to the first zone that holds it, and outside them all adds nothing.
+    formula
+        That of the raster and of ``total``: "ou" or "savage_simpson".
+    progress
+        Where warnings go.
+
+    Returns
+    -------
+    Each zone's total by both formulas, in N m/yr, and their map.
+    """
     require(formula in FORMULAS, f"The formula '{formula}' is not one of {', '.join(FORMULAS)}.")
     strain.require_bands(COMPONENTS, "a strain-rate raster")
     require(strain.grid.crs, f"{strain.name} has no coordinate reference system (CRS). Assign one and run again.")
@@ -151,13 +167,31 @@ def zone_numbers(grid: Grid, zones: Sequence[Zone]) -> Array:
 
 
 def moment_density(tensor: Array, numbers: Array, zones: Sequence[Zone], formula: str) -> Array:
-    """N m/yr per km², for exx, exy and eyy on the first axis of ``tensor``; NaN outside the zones."""
-    factors = [zone.geometric_factor if formula == "ou" else 2.0 for zone in zones]
-    scale = np.array([*(_UNITS * f * zone.shear_modulus * zone.thickness for f, zone in zip(factors, zones)), np.nan])
+    """The moment rate per unit area: a factor, times shear modulus, thickness and a scalar strain rate.
+
+    Parameters
+    ----------
+    tensor
+        exx, exy and eyy on the first axis, in nanostrain/yr.
+    numbers, zones
+        The index of each cell's zone, as from ``zone_numbers``, and the zones.
+    formula
+        "ou" takes the geometric factor and the second invariant (Ou 2020, equation 5.5). "savage_simpson" takes 2,
+        and the largest of |e1|, |e2| and |e1 + e2|.
+
+    Returns
+    -------
+    N m/yr per km²; NaN outside the zones.
+    """
     if formula == "ou":
-        return scale[numbers] * second_invariant(*tensor)
-    e1, e2, _ = principal_rates(*tensor)
-    return scale[numbers] * np.max(np.abs([e1, e2, e1 + e2]), axis=0)
+        factors = [zone.geometric_factor for zone in zones]
+        strain_rate = second_invariant(*tensor)
+    else:
+        factors = [2.0] * len(zones)
+        e1, e2, _ = principal_rates(*tensor)
+        strain_rate = np.max(np.abs([e1, e2, e1 + e2]), axis=0)
+    per_strain = [_UNITS * factor * zone.shear_modulus * zone.thickness for factor, zone in zip(factors, zones)]
+    return np.array([*per_strain, np.nan])[numbers] * strain_rate
 
 
 def _tile_densities(strain: Raster, zones: Sequence[Zone], window: Window) -> tuple[Array, Array, list[Array]]:

@@ -24,9 +24,20 @@ class Recurrence:
     - "cutoff", Ou's: the straight line, up to the maximum magnitude;
     - "truncated": less its value at the maximum, so that it falls to zero there;
     - "tapered": times exp(-M0 / Mmax), with the maximum as the corner magnitude.
+
+    Attributes
+    ----------
+    moment_rate
+        The rate at which moment accumulates, in N m/yr.
+    max_magnitude
+        The Mw of Mmax.
+    b_value
+        The slope of log10 N against magnitude, as a positive number under 1.5.
+    seismic_fraction
+        The share of the moment rate that earthquakes release, from 0 to 1.
     """
 
-    moment_rate: float  # N m/yr
+    moment_rate: float
     max_magnitude: float
     b_value: float = 1.0
     seismic_fraction: float = 1.0
@@ -48,17 +59,18 @@ class Recurrence:
 
     @property
     def exponent(self) -> float:
+        """B, which is beta in Ou (2020, equation 5.7)."""
         return 2 * self.b_value / 3
 
     @property
     def alpha(self) -> float:
-        """For M0 in N m and rates per year."""
+        """What makes the earthquakes release their share (Ou 2020, equation 5.12), for M0 in N m and N per year."""
         exponent, largest = self.exponent, float(moment_from_magnitude(self.max_magnitude))
         shape = 1 / math.gamma(1 - exponent) if self.form == "tapered" else (1 - exponent) / exponent
         return shape * self.seismic_fraction * self.moment_rate / largest ** (1 - exponent)
 
     def rate(self, magnitude: ArrayLike) -> Array:
-        """Earthquakes per year of at least this Mw."""
+        """Earthquakes per year of at least this Mw (Ou 2020, equation 5.7)."""
         moment, largest = moment_from_magnitude(magnitude), moment_from_magnitude(self.max_magnitude)
         straight = self.alpha * moment**-self.exponent
         if self.form == "tapered":
@@ -91,7 +103,20 @@ def alternatives(best: Recurrence, ranges: Sequence[tuple[float | None, float | 
 
 
 def rate_table(best: Recurrence, others: Sequence[Recurrence], smallest: float | None, step: float) -> dict[str, Array]:
-    """Rates per year and recurrence times from the magnitude ``smallest`` up, with their range over ``others``."""
+    """Rates and recurrence times by magnitude.
+
+    Parameters
+    ----------
+    best, others
+        The preferred model, and those that give the range, as from ``alternatives``.
+    smallest, step
+        The first Mw, and the step. None is 4, or one less than the maximum if that is lower.
+
+    Returns
+    -------
+    Columns: each ``magnitude``, the yearly ``rate`` of earthquakes of at least that, their ``recurrence`` in years,
+    and the low and high of both.
+    """
     if smallest is None:
         smallest = min(4.0, best.max_magnitude - 1)
     require(step >= 0.001, f"The magnitude step is {step:g}, but must be at least 0.001.")

@@ -34,9 +34,25 @@ _DRAWS = (40, 200)  # fewer on large grids
 def strain_rate(
     velocity: Raster, smoothing_km: float, sliding: bool = False, seed: int = 0, progress: Progress = SILENT
 ) -> ArrayRaster:
-    """Strain rates over the extent of ``velocity``, wherever it has data, with sigma bands if it has se and sn.
+    """Horizontal strain rates: the gradients, on the sphere, of a smooth surface through block medians.
 
-    ``smoothing_km`` is the side of the blocks, or with ``sliding`` that of a moving median, which keeps steps sharp.
+    Parameters
+    ----------
+    velocity
+        A raster with the bands ``ve`` and ``vn``, and optionally their sigmas ``se`` and ``sn``.
+    smoothing_km
+        The side of the blocks, or of the sliding window.
+    sliding
+        Whether to use a sliding median, which keeps steps sharp.
+    seed
+        For the draws of noise that give the sigmas.
+    progress
+        Where messages go.
+
+    Returns
+    -------
+    The ``strain_bands`` in nanostrain/yr, extension positive, wherever ``velocity`` has data. There are sigma bands
+    if it has them.
     """
     velocity.require_bands(["ve", "vn"], "a velocity field (make one by decomposing tracks)")
     require(velocity.grid.crs, f"{velocity.name} has no coordinate reference system (CRS). Assign one and run again.")
@@ -53,10 +69,11 @@ def strain_rate(
     )
     sigma = None
     if {"se", "sn"} <= set(velocity.bands):
-        rng = np.random.default_rng(seed)
-        draws = [_error_draws(velocity, blocks, block, component, rng, progress) for component in (0, 1)]
-        repeats = progress.part(0.8, 1).each(range(int(np.clip(1e7 / (grid.width * grid.height), *_DRAWS))))
-        sigma = surfaces.field.tensor_sigma(surfaces.nodes(map(next, draws)) for _ in repeats)
+        rng = np.random.default_rng(seed)  # errors of the medians are drawn, and take the same path as the medians
+        east, north = (_error_draws(velocity, blocks, block, component, rng, progress) for component in (0, 1))
+        count = int(np.clip(1e7 / (grid.width * grid.height), *_DRAWS))
+        draws = (surfaces.nodes([next(east), next(north)]) for _ in progress.part(0.8, 1).each(range(count)))
+        sigma = surfaces.field.tensor_sigma(draws)
     block_km = math.sqrt(math.prod(velocity.grid.pixel_km()) * math.prod(block))
     tensor = surfaces.field.tensor(surfaces.nodes(blocks.median))
     return strain_raster(grid, tensor, sigma, block_km * (2 if sliding else 1))

@@ -31,14 +31,30 @@ class Tensor(NamedTuple):
 def tensor_on_sphere(
     east: Array, north: Array, east_gradient: tuple[Array, Array], north_gradient: tuple[Array, Array], lat: Array
 ) -> Tensor:
-    """From velocities (mm/yr) and the change of each per km east and per km north.
+    """The strain-rate tensor and the rotation rate, from velocities and their gradients.
 
-    The terms in tan(latitude) keep a rigid plate free of strain.
+    Ou (2020, section 5.2) takes the Earth as flat. The terms in tan(latitude) / R keep a rigid plate free of strain.
+
+    Parameters
+    ----------
+    east, north
+        Velocities, in mm/yr.
+    east_gradient, north_gradient
+        The change of each per km east and per km north.
+    lat
+        Latitudes, in degrees.
+
+    Returns
+    -------
+    Nanostrain/yr, extension positive and with tensor shear; and nanoradian/yr, anticlockwise positive.
     """
     (dve_dx, dve_dy), (dvn_dx, dvn_dy) = east_gradient, north_gradient
     curvature = np.tan(np.radians(lat)) / EARTH_RADIUS_KM
-    exx, exy = dve_dx - north * curvature, (dvn_dx + dve_dy + east * curvature) / 2
-    return Tensor(NANO * exx, NANO * exy, NANO * dvn_dy, NANO * (dvn_dx - dve_dy + east * curvature) / 2)
+    exx = dve_dx - north * curvature
+    exy = (dvn_dx + dve_dy + east * curvature) / 2
+    eyy = dvn_dy
+    rotation = (dvn_dx - dve_dy + east * curvature) / 2
+    return Tensor(NANO * exx, NANO * exy, NANO * eyy, NANO * rotation)
 
 
 def ground_gradient(per_row: Array, per_column: Array, steps: Array) -> tuple[Array, Array]:
@@ -52,14 +68,15 @@ def ground_gradient(per_row: Array, per_column: Array, steps: Array) -> tuple[Ar
 
 
 def second_invariant(exx: Array, exy: Array, eyy: Array) -> Array:
-    """sqrt(exx² + 2 exy² + eyy²), as in Ou (2020). Other programs define it differently."""
+    """sqrt(exx² + 2 exy² + eyy²), as in Ou (2020, equation 5.3). Other programs define it differently."""
     return np.sqrt(exx**2 + 2 * exy**2 + eyy**2)
 
 
 def principal_rates(exx: Array, exy: Array, eyy: Array) -> tuple[Array, Array, Array]:
     """The most extensional rate, the most compressional one, and the azimuth of the first (0 to 180 degrees)."""
-    mean, radius = (exx + eyy) / 2, np.hypot(exy, (exx - eyy) / 2)
-    return mean + radius, mean - radius, (90 - np.degrees(np.arctan2(2 * exy, exx - eyy)) / 2) % 180
+    centre, radius = (exx + eyy) / 2, np.hypot(exy, (exx - eyy) / 2)  # of Mohr's circle
+    from_east = np.degrees(np.arctan2(2 * exy, exx - eyy)) / 2  # anticlockwise
+    return centre + radius, centre - radius, (90 - from_east) % 180
 
 
 def strain_bands(tensor: Tensor, sigma: Tensor | None = None) -> dict[str, Array]:
@@ -74,7 +91,7 @@ def strain_bands(tensor: Tensor, sigma: Tensor | None = None) -> dict[str, Array
         "dilatation": exx + eyy,
         "max_shear": (e1 - e2) / 2,
         "rotation": rotation,
-        "second_invariant_3d": np.sqrt(2 * (exx**2 + eyy**2 + exy**2 + exx * eyy)),
+        "second_invariant_3d": np.sqrt(2 * (exx**2 + eyy**2 + exy**2 + exx * eyy)),  # Ou (2020), equation 5.4
         "e1": e1,
         "e2": e2,
         "e1_azimuth": azimuth,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -49,21 +50,33 @@ def decompose(
     azimuth: float | None = None,
     progress: Progress = SILENT,
 ) -> Raster:
-    """A velocity field, computed as it is read, wherever there is both an ascending and a descending look.
+    """A velocity field wherever there is both an ascending and a descending look (Ou 2020, equations 4.5 to 4.9).
 
-    - "two_stage": east, and the velocity in the north-up plane; then up, with north from ``stations``.
-    - "direct": north's part is taken from each track, and east and up are solved together.
-    - "fault_parallel": horizontal motion is taken to be along ``azimuth``; it and up are solved for.
+    Parameters
+    ----------
+    tracks
+        Line-of-sight velocities in one reference frame, positive toward the satellite.
+    stations
+        GNSS velocities in that frame, from which north is interpolated. With None, north is 0 ± 5 mm/yr.
+    method
+        - "two_stage": east, and the velocity in the north-up plane; then up, with north from ``stations``.
+        - "direct": north's part is taken from each track, and east and up are solved together.
+        - "fault_parallel": horizontal motion is taken to be along ``azimuth``; it and up are solved for.
+    azimuth
+        In degrees clockwise from north. It adds ``FAULT_BANDS``: the velocities along it and to its right.
+    progress
+        Where messages go.
 
-    Without ``stations``, north is 0. With an ``azimuth`` (degrees), bands along it and to its right are added.
+    Returns
+    -------
+    The bands ``ve, vn, vu, se, sn, su`` in mm/yr, on the finest track's grid. They are computed as they are read.
     """
     check_frames(tracks)
     require(method in METHODS, f"The method '{method}' is not one of {', '.join(METHODS)}.")
     require(azimuth is not None or method != "fault_parallel", "The fault-parallel method needs the fault's azimuth.")
     tracks = sorted(map(in_mm_per_year, tracks), key=frame_name)
-    samples = [
-        values for _, _, values in parallel_map(lambda track: survey(track, FRAME_BANDS), tracks, progress.part(0, 0.3))
-    ]
+    surveys = parallel_map(lambda track: survey(track, FRAME_BANDS), tracks, progress.part(0, 0.3))
+    samples = [values for _, _, values in surveys]
     grid = _common_grid(tracks, samples)
     if method == "fault_parallel":
         _check_azimuth(azimuth or 0, progress)
@@ -86,8 +99,10 @@ def _common_grid(tracks: Sequence[Raster], samples: Sequence[Array]) -> Grid:
     sides: dict[bool, list[Grid]] = {}
     for track, values in zip(tracks, samples):
         require(values.size, f"{frame_name(track)} has no data: every pixel is empty.")
-        check_look(values[2], values[3], values[4], frame_name(track))
-        sides.setdefault(bool(np.nanmedian(values[2]) > 0), []).append(track.grid)
+        _, _, east, north, up = values
+        check_look(east, north, up, frame_name(track))
+        descending = bool(np.nanmedian(east) > 0)
+        sides.setdefault(descending, []).append(track.grid)
     if len(sides) < 2:
         have, need = ("descending", "an ascending") if True in sides else ("ascending", "a descending")
         raise InputError(f"All the tracks are {have}, so east cannot be told from up. Add {need} track.")
@@ -135,57 +150,78 @@ def _tile(
     grid: Grid, tracks: Sequence[_Track], north: Raster, drift: float, method: str, azimuth: float | None, tile: Window
 ) -> list[Array]:
     sin, cos = math.sin(math.radians(azimuth or 0)), math.cos(math.radians(azimuth or 0))
-    sums, seen = np.zeros((8, *tile.shape), dtype=np.float32), np.zeros((2, *tile.shape), dtype=bool)
+    sums: dict[str, Array] = defaultdict(lambda: np.zeros(tile.shape, dtype=np.float32))
     for track in tracks:
         window = track.extent.intersection(tile)
         if window is not None:
-            here = (slice(None), *window.slices(tile))
             values = read_on(track.raster, grid.subgrid(window), FRAME_BANDS)
-            values[0] -= drift * values[3]
-            _accumulate(sums[here], seen[here], values, track, method, (sin, cos))
-    aa, ab, bb, ad, bd, extra1, extra2, count = sums
+            for name, term in _normal_terms(values, track.typical_sigma, drift, method, (sin, cos)):
+                sums[name][window.slices(tile)] += term
     with np.errstate(invalid="ignore", divide="ignore"):
-        determinant = aa * bb - ab * ab
-        inverse = np.where(seen.all(axis=0) & (determinant > 0), 1 / determinant, np.float32("nan"))
-        first, second = (bb * ad - ab * bd) * inverse, (aa * bd - ab * ad) * inverse
-        first_variance, second_variance = bb * inverse, aa * inverse
-        vn, sn = read_on(north, grid.subgrid(tile), bilinear=True) + 0 * inverse
         if method == "fault_parallel":
-            sigma = np.sqrt(first_variance)
-            horizontal = [first * sin, first * cos, second, sigma * abs(sin), sigma * abs(cos)]
-            return [*horizontal, np.sqrt(second_variance), first, 0 * first, sigma, 0 * first]
-        if method == "two_stage":  # the extras sum horizontal / up and north / up over the tracks
-            second, second_variance = second * extra1 / count, second_variance * (extra1 / count) ** 2
-            first_leak, second_leak = np.float32(0), extra2 / count
-        else:  # the extras are the right-hand side for a north velocity of 1
-            first_leak, second_leak = (bb * extra1 - ab * extra2) * inverse, (aa * extra2 - ab * extra1) * inverse
-        ve, vu = first - first_leak * (vn - drift), second - second_leak * (vn - drift)
-        se = np.sqrt(first_variance + (first_leak * sn) ** 2)
-        bands = [ve, vn, vu, se, sn, np.sqrt(second_variance + (second_leak * sn) ** 2)]
+            along, vu, along_variance, up_variance = _solve(sums, "los")
+            sigma, zero = np.sqrt(along_variance), 0 * along
+            velocities = [along * sin, along * cos, vu]
+            sigmas = [sigma * abs(sin), sigma * abs(cos), np.sqrt(up_variance)]
+            return [*velocities, *sigmas, along, zero, sigma, zero]
+        vn, sn = read_on(north, grid.subgrid(tile), bilinear=True)
+        ve, vu, se, su = _east_and_up(sums, vn - drift, sn, method)
+    vn, sn = vn + 0 * ve, sn + 0 * ve  # empty wherever east is
+    bands = [ve, vn, vu, se, sn, su]
     if azimuth is not None:
         bands += [ve * sin + vn * cos, ve * cos - vn * sin, np.hypot(se * sin, sn * cos), np.hypot(se * cos, sn * sin)]
     return bands
 
 
-def _accumulate(
-    sums: Array, seen: Array, values: Array, track: _Track, method: str, along: tuple[float, float]
-) -> None:
-    """Add a track to the normal equations of los = a * first + b * second."""
-    values[1] = usable_sigma(values[1], track.typical_sigma)
+def _normal_terms(
+    values: Array, usual_sigma: float, drift: float, method: str, along: tuple[float, float]
+) -> Iterator[tuple[str, Array]]:
+    """What a track adds, at each pixel, to the weighted normal equations of los = a * first + b * second.
+
+    In two stages, first is east and second is the velocity in the north-up plane (Ou 2020, equations 4.5 and 4.6).
+    Otherwise second is up, and first is east or the velocity along the fault.
+    """
+    los, sigma, east, north, up = values  # views, so they follow the changes below
+    los -= drift * north
+    sigma[:] = usable_sigma(sigma, usual_sigma)
     missing = np.isnan(values.sum(axis=0))
     np.copyto(values, _NO_WEIGHT, where=missing)
-    los, sigma, east, north, up = values
     a = east * along[0] + north * along[1] if method == "fault_parallel" else east
     b = np.sqrt(1 - east * east) if method == "two_stage" else up
     weight = 1 / (sigma * sigma)
     weighted_a, weighted_b = weight * a, weight * b
-    extras = (b / up * ~missing, north / up) if method == "two_stage" else (weighted_a * north, weighted_b * north)
-    for total, term in zip(
-        sums, (weighted_a * a, weighted_a * b, weighted_b * b, weighted_a * los, weighted_b * los, *extras, ~missing)
-    ):
-        total += term
-    seen[0] |= east < 0
-    seen[1] |= east > 0
+    yield from (("ascending", east < 0), ("descending", east > 0))
+    yield from (("aa", weighted_a * a), ("ab", weighted_a * b), ("bb", weighted_b * b))
+    yield from (("a_los", weighted_a * los), ("b_los", weighted_b * los))
+    if method == "two_stage":
+        yield from (("tracks", ~missing), ("b_over_up", b / up * ~missing), ("north_over_up", north / up))
+    elif method == "direct":
+        yield from (("a_north", weighted_a * north), ("b_north", weighted_b * north))
+
+
+def _solve(sums: Mapping[str, Array], data: str) -> tuple[Array, Array, Array, Array]:
+    """The two unknowns that fit ``data``, and their variances: the diagonal of (G' C^-1 G)^-1 (equation 4.7)."""
+    aa, ab, bb, a_data, b_data = (sums[name] for name in ("aa", "ab", "bb", f"a_{data}", f"b_{data}"))
+    determinant = aa * bb - ab * ab
+    solvable = (sums["ascending"] > 0) & (sums["descending"] > 0) & (determinant > 0)
+    inverse = np.where(solvable, 1 / determinant, np.float32("nan"))
+    first = (bb * a_data - ab * b_data) * inverse
+    second = (aa * b_data - ab * a_data) * inverse
+    return first, second, bb * inverse, aa * inverse
+
+
+def _east_and_up(sums: Mapping[str, Array], vn: Array, sn: Array, method: str) -> tuple[Array, Array, Array, Array]:
+    """ve, vu, se and su: the solution, less what the north velocity ``vn`` (of sigma ``sn``) leaks into it."""
+    east, up, east_variance, up_variance = _solve(sums, "los")
+    if method == "two_stage":  # vu = (v_un sqrt(1 - east²) - north vn) / up, averaged over the tracks (4.8 and 4.9)
+        up = up * sums["b_over_up"] / sums["tracks"]
+        up_variance = up_variance * (sums["b_over_up"] / sums["tracks"]) ** 2
+        east_leak, up_leak = np.zeros_like(east), sums["north_over_up"] / sums["tracks"]
+    else:  # the leak is what a north velocity of 1 would be taken for
+        east_leak, up_leak, _, _ = _solve(sums, "north")
+    se = np.sqrt(east_variance + (east_leak * sn) ** 2)
+    su = np.sqrt(up_variance + (up_leak * sn) ** 2)
+    return east - east_leak * vn, up - up_leak * vn, se, su
 
 
 def require_overlap(velocity: Raster) -> None:

@@ -34,12 +34,28 @@ _RAMP_LENGTH_KM = 150.0  # ramp errors are alike over about a frame
 
 @dataclass(frozen=True)
 class Stitched:
-    """``tracks`` are computed as they are read. The tables are columns by name, in mm/yr."""
+    """Frames tied to GNSS and joined into tracks. The tables are dictionaries of columns.
+
+    Attributes
+    ----------
+    tracks
+        Rasters of line-of-sight velocity in mm/yr, positive toward the satellite, computed as they are read. Their
+        sigma includes the ramp's error and the correlated noise measured in each frame.
+    residuals
+        A row per station and frame: InSAR minus GNSS in mm/yr, ``before`` the ramp is removed and after (``residual``).
+    ramps
+        A row per frame: what was subtracted, as an offset in mm/yr and tilts in mm/yr per 100 km, with sigmas.
+    overlaps
+        A sample of the differences between frames in mm/yr, ``before`` and ``after``, and the ``pixels`` that each
+        stands for. ``overlap_std()`` is their scatter.
+    gnss_rms
+        The RMS of the residuals that were used, in mm/yr.
+    """
 
     tracks: list[Raster]
-    residuals: dict[str, Array]  # a row per station and frame
-    ramps: dict[str, Array]  # a row per frame
-    overlaps: dict[str, Array]  # a sample of overlap pixels: before, after, and the pixels that each stands for
+    residuals: dict[str, Array]
+    ramps: dict[str, Array]
+    overlaps: dict[str, Array]
 
     @property
     def gnss_rms(self) -> float:
@@ -59,7 +75,27 @@ def stitch_frames(
     correct_sigma: bool = True,
     progress: Progress = SILENT,
 ) -> Stitched:
-    """Remove a plane (or a constant) from each frame. Stations beyond ``reject_sigma`` are left out one by one."""
+    """Remove a ramp from each frame, by one weighted solve per track (Ou 2020, equation 4.4), and join the frames.
+
+    Parameters
+    ----------
+    frames
+        Line-of-sight velocities, positive toward the satellite.
+    stations
+        GNSS velocities in mm/yr, in the reference frame that the tracks are to take.
+    planar
+        Whether each ramp is a plane rather than a constant.
+    reject_sigma
+        Stations whose residual exceeds this many sigmas are left out one by one. None keeps all.
+    correct_sigma
+        Whether to undo the dip in each frame's sigma near its reference point.
+    progress
+        Where messages and warnings go.
+
+    Returns
+    -------
+    The tracks in order of name, and the tables of how well they fit.
+    """
     if reject_sigma is not None:
         require_positive(reject_sigma, "The limit for rejecting stations")
     models, ties = measure_frames(frames, stations, correct_sigma, progress.part(0, 0.7))
@@ -72,11 +108,8 @@ def stitch_frames(
         _check_one_look(name, members)
         overlaps = _overlaps(members, part)
         held = _hold_loose_frames(members, [ties[number] for number in tracks[name]], overlaps, stations, part)
-        parts.append(
-            _track_result(
-                name, members, held, overlaps, TrackRamps(members, held, overlaps, planar, reject_sigma), part
-            )
-        )
+        ramps = TrackRamps(members, held, overlaps, planar, reject_sigma)
+        parts.append(_track_result(name, members, held, overlaps, ramps, part))
     return Stitched(
         [track for part in parts for track in part.tracks],
         *(stack_columns([getattr(part, table) for part in parts]) for table in ("residuals", "ramps", "overlaps")),
@@ -181,8 +214,9 @@ def _track_result(
 def _corrected(frame: FrameModel, ramps: TrackRamps, number: int) -> CorrectedFrame:
     lattice = lattice_over(frame.raster.grid, 48)
     places = frame.places(*frame.raster.grid.locate(lattice.x, lattice.y[:, None], lattice.crs)).reshape(-1, 2)
-    white = math.sqrt(frame.white_share)
-    bands = ramps.ramp(number, places), white * frame.dip.correction(places), ramps.correlated_variance(number, places)
+    white = math.sqrt(frame.white_share)  # the part of a pixel's sigma that its neighbours do not share
+    sigma_factor = white * frame.dip.correction(places)
+    bands = ramps.ramp(number, places), sigma_factor, ramps.correlated_variance(number, places)
     values = {name: band.reshape(lattice.shape).astype(np.float32) for name, band in zip(CORRECTION_BANDS, bands)}
     return CorrectedFrame(frame.raster, ArrayRaster(lattice, values), white * frame.typical_sigma)
 

@@ -44,22 +44,23 @@ def missing_vertical_sigma(stations: Stations) -> float:
 
 
 def station_ties(frame: FrameModel, stations: Stations, progress: Progress = SILENT) -> StationTies:
-    """Project the stations on the frame's look vectors."""
+    """Project the stations' velocities and variances on the frame's look vectors (Ou 2020, equations 4.1 and 4.2)."""
     samples = sample_stations(frame.raster, stations, FRAME_BANDS, progress)
     here, (los, _, east, north, up) = stations[samples.index], samples.means
     vertical = here.has_vertical
+    gnss_los = east * here.east + north * here.north + up * np.where(vertical, here.up, 0)
     along_east, along_north = east * here.sigma_east, north * here.sigma_north
-    variance = along_east**2 + along_north**2 + 2 * here.corr * along_east * along_north
-    variance += np.where(vertical, up * here.sigma_up, 0) ** 2
+    gnss_variance = along_east**2 + along_north**2 + 2 * here.corr * along_east * along_north
+    gnss_variance += np.where(vertical, up * here.sigma_up, 0) ** 2
     return StationTies(
-        here,
-        frame.places(samples.rows, samples.columns),
-        los,
-        east * here.east + north * here.north + up * np.where(vertical, here.up, 0),
-        samples.spread,
-        np.maximum(variance, SIGMA_FLOOR**2) + samples.spread**2 / samples.count,
-        np.where(vertical, 0, up * missing_vertical_sigma(here)) ** 2,
-        vertical | (vertical.sum() <= ENOUGH_3D_STATIONS),
+        stations=here,
+        places=frame.places(samples.rows, samples.columns),
+        insar=los,
+        gnss=gnss_los,
+        spread=samples.spread,
+        known_variance=np.maximum(gnss_variance, SIGMA_FLOOR**2) + samples.spread**2 / samples.count,
+        guessed_variance=np.where(vertical, 0, up * missing_vertical_sigma(here)) ** 2,
+        usable=vertical | (vertical.sum() <= ENOUGH_3D_STATIONS),
     )
 
 
