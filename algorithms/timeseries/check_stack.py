@@ -26,11 +26,9 @@ def check_outputs(by_default: bool) -> list[Any]:
 
 
 def write_check(job: Job, prepared: Prepared) -> None:
-    from .reports.network import date_columns, pair_columns
-
     network = prepared.stack.network
-    job.write_features("PAIRS", pair_columns(prepared))
-    job.write_features("DATES", date_columns(prepared))
+    job.write_features("PAIRS", prepared.pair_table())
+    job.write_features("DATES", prepared.date_table())
     job.result(PAIR_COUNT=len(network), DATE_COUNT=len(network.dates), GAP_COUNT=network.gap_count)
     job.result(MISCLOSURE=prepared.rms_misclosure)
 
@@ -62,7 +60,6 @@ class CheckStack(Algorithm):
         from .reports.network import describe_stack
 
         stack = options.read_input_stack(job)
-        preparation = options.read_preparation(job, stack, options.read_geometry(job, stack))
-        prepared = prepare(stack, preparation, progress=job.progress.part(0.03, 0.95))
+        prepared = prepare(stack, options.read_preparation(job, stack), progress=job.progress.part(0.03, 0.95))
         write_check(job, prepared)
         job.write_report(describe_stack, prepared)

@@ -49,7 +49,6 @@ class CorrectInterferogram(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ...core.io.interferogram import single_interferogram
-        from ...core.timeseries.series import check_geometry
         from ...core.timeseries.single import correct_interferogram
         from ..adapters.styles import diverging
         from .reports.correction import describe_correction
@@ -57,10 +56,8 @@ class CorrectInterferogram(Algorithm):
         convention, look = options.read_convention(job, allow_reversed=True), geometry.read(job)
         raster, band, needs_dates = job.raster("INPUT"), job.band("BAND"), job.has("GACOS")
         stack = single_interferogram(raster, band, convention, job.text("DATES"), needs_dates, job.progress)
-        if look:
-            check_geometry(stack, look)
-        delays, ramp = options.read_delays(job, stack.network.dates, look), options.read_ramp(job)
-        corrected = correct_interferogram(stack, delays, ramp, options.read_reference(job), job.progress.part(0, 0.3))
+        stack = stack.with_geometry(look)
+        corrected = correct_interferogram(stack, *options.read_corrections(job, stack), job.progress.part(0, 0.3))
         job.write_raster("OUTPUT", corrected.raster, diverging("m"), job.progress.part(0.3, 1))
         job.result(STD_BEFORE=corrected.overall.std_before, STD_AFTER=corrected.overall.std_after)
         job.result(CORRELATION=corrected.delays.correlation, GRADIENT=corrected.delays.gradient)

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from ...core.base.errors import InputError, require
 from .. import geometry
 from .. import parameters as p
 
 if TYPE_CHECKING:
     from ...core.data.stacks import Stack
-    from ...core.geo.look import Geometry
     from ...core.geo.polygons import Area
     from ...core.io.interferogram import Convention
     from ...core.timeseries.corrections import Delays, Ramp
@@ -83,65 +79,30 @@ def read_convention(job: Job, allow_reversed: bool) -> Convention:
 
 def read_input_stack(job: Job) -> Stack:
     from ...core.base.dates import parse_date_groups
+    from ...core.io.stack_geometry import with_folder_geometry
     from ...core.io.stacks import Selection, read_stack
 
     selection = Selection(job.text("PATTERN"), parse_date_groups(job.text("EXCLUDE")))
     convention = read_convention(job, job.boolean("REVERSED"))
     stack = read_stack(job.path("INPUT"), convention, selection, job.boolean("ALIGN"), job.progress.part(0, 0.03))
-    return replace(stack, min_coherence=job.number("MIN_COHERENCE"))
+    stack = replace(stack, min_coherence=job.number("MIN_COHERENCE"))
+    return with_folder_geometry(stack, job.path("INPUT"), geometry.read(job), job.progress)
 
 
-def read_geometry(job: Job, stack: Stack) -> Geometry | None:
-    """The geometry that was given, else the folder's own if it is usable, else None."""
-    from ...core.io.stack_geometry import find_geometry
-    from ...core.timeseries.series import check_geometry
-
-    given = geometry.read(job)
-    try:
-        look = given or find_geometry(job.path("INPUT"), job.progress)
-        if look:
-            check_geometry(stack, look)
-    except InputError as error:
-        if given:
-            raise
-        job.progress.warn(f"The look geometry in the folder is not used. {error}")
-        return None
-    return look
-
-
-def read_delays(job: Job, dates: Sequence[date], look: Geometry | None) -> Delays | None:
+def read_corrections(job: Job, stack: Stack) -> tuple[Delays | None, Ramp | None, Area | None]:
+    """The delays, the ramp and the reference area."""
     from ...core.io.gacos import read_gacos
-    from ...core.timeseries.corrections import Delays
-
-    if not job.has("GACOS"):
-        return None
-    zenith = read_gacos(job.path("GACOS"), dates)
-    if look is None:
-        raise InputError("GACOS delays need the look geometry. Give the incidence and heading, or look vectors.")
-    return Delays(zenith, look)
-
-
-def read_ramp(job: Job) -> Ramp | None:
-    from ...core.timeseries.corrections import Ramp
-
-    kind = job.choice("RAMP")
-    require(kind == "elevation" or not job.has("ELEVATION"), "To use the elevation, choose 'Ramp and elevation'.")
-    require(kind != "none" or not job.has("DEFORMING"), "To use the deforming area, choose a ramp to remove.")
-    if kind == "none":
-        return None
-    deforming = job.features("DEFORMING").area() if job.has("DEFORMING") else None
-    return Ramp(job.raster("ELEVATION") if kind == "elevation" else None, deforming)
-
-
-def read_reference(job: Job) -> Area | None:
+    from ...core.timeseries.corrections import Delays, Ramp
     from ...core.timeseries.reference import box
 
+    delays = Delays.of(read_gacos(job.path("GACOS"), stack.network.dates), stack.geometry) if job.has("GACOS") else None
+    deforming = job.features("DEFORMING").area() if job.has("DEFORMING") else None
+    ramp = Ramp.of(job.choice("RAMP"), job.optional_raster("ELEVATION"), deforming)
     bounds = job.optional_bounds("REFERENCE")
-    return box(bounds) if bounds else None
+    return delays, ramp, box(bounds) if bounds else None
 
 
-def read_preparation(job: Job, stack: Stack, look: Geometry | None) -> Preparation:
+def read_preparation(job: Job, stack: Stack) -> Preparation:
     from ...core.timeseries.preparation import Preparation
 
-    delays, limit = read_delays(job, stack.network.dates, look), job.number("MAX_PAIR_MISCLOSURE")
-    return Preparation(delays, read_ramp(job), read_reference(job), limit, job.integer("MIN_DAYS"))
+    return Preparation(*read_corrections(job, stack), job.number("MAX_PAIR_MISCLOSURE"), job.integer("MIN_DAYS"))

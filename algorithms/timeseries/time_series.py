@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingUtils
 
-from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 from . import options
 from .check_stack import check_outputs, write_check
 
 if TYPE_CHECKING:
-    from ...core.geo.look import Geometry
     from ...core.timeseries.inversion import Inversion
     from ...core.timeseries.series import TimeSeries
     from ..adapters.job import Job
@@ -83,15 +81,14 @@ class TimeSeriesFromStack(Algorithm):
 
         stack, inversion, megabytes = options.read_input_stack(job), _read_inversion(job), job.number("TILE_SIZE")
         check_inversion(stack, inversion)
-        look = options.read_geometry(job, stack)
-        preparation = options.read_preparation(job, stack, look)
-        recipe, progress = (stack, preparation, inversion, megabytes), job.progress
+        preparation, progress = options.read_preparation(job, stack), job.progress
+        recipe = (stack.with_geometry(None), preparation, inversion, megabytes)  # all that the tiles depend on
         shared = [job.path(name) for name in ("INPUT", "GACOS") if job.has(name)]
         with resumable(_tile_folder(job, fingerprint(recipe)), recipe, progress) as store:
             with cluster_executor(job.text("SCHEDULER"), shared) as executor:
                 prepared = prepare(stack, preparation, store, progress.part(0.03, 0.25), executor)
                 series = invert_stack(prepared, inversion, store, progress.part(0.25, 0.8), executor, megabytes)
-            _write(job, series, look)
+            _write(job, series)
 
 
 def _inversion_parameters() -> list[Any]:
@@ -116,9 +113,8 @@ def _read_inversion(job: Job) -> Inversion:
     from ...core.timeseries.inversion import Inversion
     from ...core.timeseries.model import TimeModel
 
-    decay, harmonics = job.choice("DECAY").replace("none", ""), list(SEASONS).index(job.choice("SEASONAL"))
-    require(decay or not job.has("DECAY_START"), "To use the start of the decay, choose a decay term.")
-    model = TimeModel.parse(harmonics, job.text("STEPS"), decay, job.text("DECAY_START"), job.number("DECAY_TIME"))
+    decay = job.choice("DECAY"), job.text("DECAY_START"), job.number("DECAY_TIME")
+    model = TimeModel.of(job.choice("SEASONAL"), job.text("STEPS"), *decay)
     limits = job.number("MIN_COVERAGE"), job.number("MAX_PIXEL_MISCLOSURE")
     return Inversion(model, job.choice("WEIGHTS"), job.choice("REWEIGHT"), job.number("SMOOTHING"), *limits)
 
@@ -131,17 +127,15 @@ def _tile_folder(job: Job, run_name: str) -> Path:
     return Path(f"{output}.tiles")
 
 
-def _write(job: Job, series: TimeSeries, look: Geometry | None) -> None:
-    from ...core.io.stack_geometry import frame_name_of
+def _write(job: Job, series: TimeSeries) -> None:
     from ..adapters import styles
     from .reports.series import describe_series
 
-    if look is None:
+    if series.prepared.stack.geometry is None:
         job.progress.info("There is no look geometry, so the velocity has no look vectors and cannot be stitched.")
         velocity = series.velocity()
     else:
-        name = job.text("FRAME") or frame_name_of(job.path("INPUT"))
-        velocity = series.frame(look, name, job.text("TRACK"), job.progress)
+        velocity = series.frame(name=job.text("FRAME"), track=job.text("TRACK"), progress=job.progress)
     displacement, terms, part = series.displacement(), series.terms(), job.progress.part
     job.write_raster("OUTPUT", displacement, styles.diverging("mm", len(displacement.bands) - 1), part(0.8, 0.94))
     job.write_raster("VELOCITY", velocity, styles.diverging("mm/yr"), part(0.94, 0.96))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 
@@ -57,6 +57,11 @@ def require(condition: object, message: str) -> None:
 def require_positive(value: float, name: str) -> None:
     """Refuse zero, negative, infinite and NaN values of the quantity called ``name``."""
     require(0 < value < float("inf"), f"{name} must be greater than 0, but is {value:g}.")
+
+
+def require_choice(value: object, choices: Collection[str], name: str) -> None:
+    """Refuse a value of the option called ``name`` that is not among its ``choices``."""
+    require(value in choices, f"{name} is '{value}', but must be one of: {', '.join(choices)}.")
 
 
 def listing(names: Sequence[str], shown: int = 8) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from ..base.arrays import Array
 from ..base.dates import find_dates
@@ -29,3 +30,6 @@ class Series:
     mean: Array
     spread: Array
     pixels: int
+
+    def columns(self) -> dict[str, Any]:
+        return {"date": self.dates, "los_mm": self.mean, "std_mm": self.spread}

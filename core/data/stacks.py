@@ -12,10 +12,13 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.constants import SENTINEL1_WAVELENGTH
+from ..base.errors import require_choice
 from ..base.units import MM_PER_UNIT, radian_length
 from ..geo.grid import Grid, Window
-from ..geo.raster import Raster
+from ..geo.look import Geometry
+from ..geo.raster import ArrayRaster, Raster
 from ..geo.resample import read_on
+from .frames import build_frame
 from .pairs import Pair, PairNetwork
 
 TILE_MEGABYTES = 160
@@ -23,6 +26,8 @@ TILE_MEGABYTES = 160
 
 def mm_toward(unit: str, positive: str, wavelength: float) -> float:
     """Millimetres toward the satellite per stored value. ``unit``: radians, m, cm or mm; ``positive``: away, toward."""
+    require_choice(unit, ("radians", *MM_PER_UNIT), "The unit")
+    require_choice(positive, ("away", "toward"), "The positive direction")
     size = radian_length(wavelength, "mm") if unit == "radians" else MM_PER_UNIT[unit]
     return size if positive == "toward" else -size
 
@@ -57,13 +62,18 @@ class Interferogram:
 
 @dataclass(frozen=True)
 class Stack:
-    """``wavelength`` is in m. A pixel of a pair is a gap where its coherence is under ``min_coherence``."""
+    """``wavelength`` is in m. A pixel of a pair is a gap where its coherence is under ``min_coherence``.
+
+    ``geometry`` is the look geometry, if it is known, and ``name`` the frame's.
+    """
 
     interferograms: tuple[Interferogram, ...]
     grid: Grid
     wavelength: float = SENTINEL1_WAVELENGTH
     min_coherence: float = 0.0
     corrections: tuple[Correction, ...] = ()
+    geometry: Geometry | None = None
+    name: str = ""
 
     @cached_property
     def network(self) -> PairNetwork:
@@ -76,6 +86,12 @@ class Stack:
     def only(self, keep: Array) -> Stack:
         """The stack of the pairs for which ``keep`` is true."""
         return replace(self, interferograms=tuple(self.interferograms[index] for index in np.flatnonzero(keep)))
+
+    def with_geometry(self, geometry: Geometry | None) -> Stack:
+        """The stack with this look geometry, once that is checked, or with none."""
+        if geometry:
+            check_geometry(self, geometry)
+        return replace(self, geometry=geometry)
 
     def read(self, grid: Grid, coherence: Array | None = None) -> Array:
         """Corrected displacement shaped (pair, row, column). An array given as ``coherence`` is filled with that."""
@@ -98,6 +114,12 @@ class Stack:
         width = min(max(pixels // (rows * columns), 1) * columns, window.width, pixels)
         height = pixels // width
         return window.tiles(height - height % rows or height, width)
+
+
+def check_geometry(stack: Stack, geometry: Geometry) -> None:
+    """Refuse look geometry from which ``TimeSeries.frame`` would not build a frame."""
+    everywhere = ArrayRaster(stack.grid, {"los": np.zeros(())}, name="The stack")
+    build_frame(everywhere, geometry, everywhere.name, sigma=1.0)
 
 
 def remove(correction: Correction, values: Array, network: PairNetwork, grid: Grid) -> None:

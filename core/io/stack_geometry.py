@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from ..base.errors import InputError
 from ..base.progress import SILENT, Progress
 from ..base.table import parse_number
 from ..data.frames import FRAME_ID
+from ..data.stacks import Stack
 from ..geo.look import Geometry
 from .decoding import FilePath, read_lines
 from .folders import list_files
@@ -21,6 +24,18 @@ _RASTERS = {
 }
 _KEYWORD = re.compile(r"\s*(?:avg_)?(heading|incidence_angle|azimuth_angle)\s*[:=]\s*(\S+).*")
 _GENERIC_FOLDER = re.compile(r"interferograms|ifgs?|geoc\w*|unw|stack|data", re.IGNORECASE)
+
+
+def with_folder_geometry(stack: Stack, folder: FilePath, given: Geometry | None, progress: Progress = SILENT) -> Stack:
+    """The stack with its frame's name, and the ``given`` look geometry or else the folder's own if that is usable."""
+    stack = replace(stack, name=frame_name_of(folder))
+    if given:
+        return stack.with_geometry(given)
+    try:
+        return stack.with_geometry(find_geometry(folder, progress))
+    except InputError as error:
+        progress.warn(f"The look geometry in the folder is not used. {error}")
+        return stack
 
 
 def find_geometry(folder: FilePath, progress: Progress = SILENT) -> Geometry | None:

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..base.arrays import Array, rms
 from ..base.dates import DAYS_PER_YEAR
-from ..base.errors import require
+from ..base.errors import InputError, require, require_choice
+from ..base.units import length_factor
 from ..data.pairs import PairNetwork
 from ..geo.grid import Grid
 from ..geo.look import Geometry
@@ -33,9 +34,15 @@ class Delays:
     zenith: Mapping[date, Raster]
     geometry: Geometry
 
+    @classmethod
+    def of(cls, zenith: Mapping[date, Raster], geometry: Geometry | None) -> Delays:
+        if geometry is None:
+            raise InputError("GACOS delays need the look geometry. Give the incidence and heading, or look vectors.")
+        return cls(zenith, geometry)
+
     def by_date(self, dates: Sequence[date], grid: Grid) -> Iterator[Array]:
         """A longer delay looks like motion away from the satellite."""
-        mm_per_metre = -1000 / self.geometry.look(grid)[2]
+        mm_per_metre = -length_factor("m", "mm") / self.geometry.look(grid)[2]
         for day in dates:
             yield mm_per_metre * read_on(self.zenith[day], grid, [0], bilinear=True)[0]
 
@@ -67,13 +74,22 @@ class Ramp:
     elevation: Raster | None = None
     deforming: Area | None = None
 
+    @classmethod
+    def of(cls, kind: str, elevation: Raster | None, deforming: Area | None) -> Ramp | None:
+        """The ramp of the kind "plane" or "elevation", or None for "none". Inputs that it would ignore are refused."""
+        require_choice(kind, ("none", "plane", "elevation"), "The ramp")
+        require(kind == "elevation" or not elevation, "To use the elevation, choose 'Ramp and elevation'.")
+        require(kind != "elevation" or elevation, "An elevation raster (ELEVATION) is needed for this ramp.")
+        require(kind != "none" or not deforming, "To use the deforming area, choose a ramp to remove.")
+        return None if kind == "none" else cls(elevation, deforming)
+
     def terms(self, frame: Grid, grid: Grid) -> Array:
         """All but the constant, shaped (term, row, column). x and y span 1 across ``frame``; z is in km."""
         west, south, east, north = frame.bounds
         x, y = np.meshgrid((grid.x - west) / (east - west) - 0.5, (grid.y - south) / (north - south) - 0.5)
         if self.elevation is None:
             return np.array([x, y])
-        return np.array([x, y, x * y, read_on(self.elevation, grid, [0], bilinear=True)[0] / 1000])
+        return np.array([x, y, x * y, read_on(self.elevation, grid, [0], bilinear=True)[0] / length_factor("km")])
 
 
 @dataclass(frozen=True)

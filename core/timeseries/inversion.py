@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.errors import require, require_choice
 from ..data.stacks import Stack
 from ..geo.grid import Window
 from .elimination import DateSolution, Solver
@@ -38,6 +39,11 @@ class Inversion:
     smoothing_days: float = 0.0
     min_coverage: float = 0.5
     max_misclosure: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_choice(self.weights, ("none", "coherence", "misclosure"), "The weighting")
+        require_choice(self.reweight, _REWEIGHT_ABOVE, "The reweighting")
+        require(0 <= self.min_coverage <= 1, f"The minimum coverage is {self.min_coverage:g}, but must be 0 to 1.")
 
 
 def chunks(solver: Solver, pixels: int) -> list[slice]:

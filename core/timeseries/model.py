@@ -12,10 +12,10 @@ from scipy.optimize import minimize_scalar
 
 from ..base.arrays import Array
 from ..base.dates import DAYS_PER_YEAR, days_since, parse_date_list
-from ..base.errors import require, require_positive
+from ..base.errors import require, require_choice, require_positive
 
 DECAYS: dict[str, Callable[[Array], Array]] = {"exponential": lambda time: -np.expm1(-time), "logarithmic": np.log1p}
-_HARMONICS = ("annual", "semiannual")
+SEASONS = ("none", "annual", "semiannual")  # by the number of harmonics
 _RIDGE = 1e-10  # of a term's variation over all dates: keeps the equations solvable where gaps hide a term
 _HIDDEN = 1e-3 / _RIDGE
 
@@ -38,7 +38,7 @@ class TimeModel:
         """Each term but the constant at ``dates``. The velocity is in mm/yr and the others in mm."""
         years = days_since(date(2000, 1, 1), dates) / DAYS_PER_YEAR
         terms = {"velocity": years}
-        for cycles, name in enumerate(_HARMONICS[: self.harmonics], 1):
+        for cycles, name in enumerate(SEASONS[1 : self.harmonics + 1], 1):
             angle = 2 * np.pi * cycles * years
             terms.update({f"{name}_cos": np.cos(angle), f"{name}_sin": np.sin(angle)})
         terms.update({f"step_{day}": (days_since(day, dates) >= 0).astype(float) for day in self.steps})
@@ -76,6 +76,14 @@ class TimeModel:
         steps, decay, start = (metadata.get(f"model_{name}", "") for name in ("steps", "decay", "decay_start"))
         days = float(metadata.get("model_decay_days", cls.decay_days))
         return cls.parse(int(metadata.get("model_harmonics", 0)), steps, decay, start, days)
+
+    @classmethod
+    def of(cls, seasonal: str, steps: str, decay: str, decay_start: str, decay_days: float) -> TimeModel:
+        """As ``parse``, with the terms by name: one of ``SEASONS``, and "none" or one of ``DECAYS``."""
+        require_choice(seasonal, SEASONS, "The seasonal term")
+        require_choice(decay, ("none", *DECAYS), "The decay term")
+        require(decay != "none" or not decay_start, "To use the start of the decay, choose a decay term.")
+        return cls.parse(SEASONS.index(seasonal), steps, "" if decay == "none" else decay, decay_start, decay_days)
 
     @classmethod
     def parse(cls, harmonics: int, steps: str, decay: str, decay_start: str, decay_days: float) -> TimeModel:

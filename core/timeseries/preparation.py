@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -43,19 +44,64 @@ class Preparation:
 
 @dataclass(frozen=True)
 class Prepared:
-    """``stack`` is ready to invert. The rest describe all the pairs that were read, the dropped ones too."""
+    """A checked stack. ``pair_table()`` and ``date_table()`` give the quality of all that was read, as columns.
+
+    Attributes
+    ----------
+    stack
+        The pairs that are kept, corrected and referenced: ready to invert.
+    reference
+        The area in which they are zero. Its ``centre`` is a longitude and latitude.
+    status
+        For each pair that was read, "used" or why it was dropped: "misclosure", "short" or "no reference".
+    sample, closure
+        Those pairs at low resolution (mm toward the satellite), and their misclosure (radians).
+    agreements
+        How well the delays predict each; empty without delays.
+    """
 
     stack: Stack
     reference: Region
-    status: Array  # USED, or why the pair was dropped
+    status: Array
     sample: Sample
     closure: Closure
-    agreements: Sequence[Agreement]  # of the delays; empty without them
+    agreements: Sequence[Agreement]
 
     @property
     def rms_misclosure(self) -> float:
         """Over the pairs that are used, in radians."""
         return rms(self.closure.misclosure[self.status == USED])
+
+    def pair_table(self) -> dict[str, Any]:
+        """A row for each pair that was read. Misclosure is in radians, and the scatter before and after GACOS in mm."""
+        closure, sample = self.closure, self.sample
+        network, valid = closure.network, np.isfinite(sample.values)
+        counts = valid.sum(axis=(1, 2))
+        columns = {
+            "pair": [pair_name(pair) for pair in network.pairs],
+            "first": [first for first, _ in network.pairs],
+            "second": [second for _, second in network.pairs],
+            "days": network.span_days.astype(int),
+            "status": self.status,
+            "coverage": counts / valid.any(axis=0).sum(),
+            "coherence": np.where(valid, sample.coherence, 0).sum(axis=(1, 2)) / np.where(counts, counts, np.nan),
+            "misclosure": closure.pair_rms,
+            "jumps": closure.pair_jumps,
+            "open_loops": closure.pair_open_loops,
+        }
+        names = ("gacos_corr", "gacos_grad", "std_before", "std_after")
+        return {**columns, **dict(zip(names, np.transpose(self.agreements)))}
+
+    def date_table(self) -> dict[str, Any]:
+        """A row for each date that was read. Misclosure is in radians."""
+        closure, network = self.closure, self.closure.network
+        return {
+            "date": network.dates,
+            "pairs": network.sum_by_date(np.ones(len(network))).astype(int),
+            "pairs_used": network.sum_by_date(self.status == USED).astype(int),
+            "misclosure": closure.date_rms,
+            "open_loops": closure.date_open_loops,
+        }
 
 
 def prepare(
@@ -67,6 +113,7 @@ def prepare(
 ) -> Prepared:
     """Fit the corrections, check closure at low resolution, drop pairs and set the reference."""
     network = stack.network
+    require(preparation.max_misclosure >= 0, "The largest misclosure cannot be negative. 0 keeps every pair.")
     short = network.span_days < preparation.min_days
     require(not short.all(), f"No pair spans {preparation.min_days} days; the longest has {network.span_days.max():g}.")
     drawn = preparation.reference and Region.of(preparation.reference, stack.grid, "The reference area")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -25,11 +26,10 @@ def read_series(raster: Raster, area: Area) -> Series:
     dates, region = band_dates(raster), Region.of(area, raster.grid, "The selection")
     limit = _MAX_VALUES // len(dates)
     require(region.window.height * region.window.width <= limit, f"Select at most {limit:,} pixels.")
+    to_mm = np.float64(MM_PER_UNIT.get(raster.metadata.get("unit", ""), 1))
     sums = np.zeros((3, len(dates)))
     for tile in region.window.tiles(_TILE_SIDE, _TILE_SIDE):
-        values = region.select(raster.read(tile), tile) * np.float64(
-            MM_PER_UNIT.get(raster.metadata.get("unit", ""), 1)
-        )
+        values = region.select(raster.read(tile), tile) * to_mm
         sums += np.isfinite(values).sum(axis=1), np.nansum(values, axis=1), np.nansum(values**2, axis=1)
     known = sorted(np.flatnonzero(sums[0]), key=dates.__getitem__)
     require(len(known) > 1, "There are no values here.")
@@ -47,6 +47,10 @@ class SeriesFit:
     fitted: Array  # at the series' dates
     days: list[date]
     curve: Array
+    series: Series | None = None  # that was fitted
+
+    def columns(self) -> dict[str, Any]:
+        return {**(self.series.columns() if self.series else {}), "fit_mm": self.fitted}
 
     def summary(self) -> list[str]:
         """A line for each term."""
@@ -67,4 +71,4 @@ def fit_series(series: Series, model: TimeModel) -> SeriesFit:
     terms = model.terms(days)
     curve = fit.coefficients[:, 0] @ np.array(list(terms.values()))
     values = zip(fit.coefficients[:, 0].tolist(), fit.sigmas[:, 0].tolist())
-    return SeriesFit(model, dict(zip(terms, values)), fitted, days, curve - curve[0] + fitted[0])
+    return SeriesFit(model, dict(zip(terms, values)), fitted, days, curve - curve[0] + fitted[0], series)

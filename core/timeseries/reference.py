@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,12 +10,12 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from ..base.arrays import Array
-from ..base.errors import InputError
+from ..base.errors import InputError, require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..data.stacks import Stack
 from ..geo.geodesy import WGS84
-from ..geo.grid import Bounds, Grid, Window
+from ..geo.grid import Grid, Window
 from ..geo.polygons import Area
 from .closure import row_medians
 from .inversion import root_mean_square
@@ -57,8 +58,9 @@ class Region:
         return values[:, self.area.mask(self.grid.subgrid(tile))]
 
 
-def box(bounds: Bounds, crs: str = WGS84) -> Area:
+def box(bounds: Sequence[float], crs: str = WGS84) -> Area:
     """A rectangle as an area."""
+    require(len(bounds) == 4, f"An area is four numbers (west, south, east, north), but {len(bounds)} were given.")
     west, south, east, north = bounds
     return Area([[np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])]], crs)
 

@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import listing, require
+from ..base.errors import InputError, listing, require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..data.frames import build_frame
 from ..data.stacks import TILE_MEGABYTES, Stack
 from ..geo.grid import Window
 from ..geo.look import Geometry
-from ..geo.raster import ArrayRaster, Raster, SingleBand
+from ..geo.raster import Raster, SingleBand
 from .inversion import QUALITY_BANDS, Inversion, invert_tile, result_bands
 from .preparation import Prepared
 from .store import Store
@@ -35,15 +35,22 @@ def check_inversion(stack: Stack, inversion: Inversion) -> None:
     )
 
 
-def check_geometry(stack: Stack, geometry: Geometry) -> None:
-    """Refuse look geometry from which ``TimeSeries.frame`` would not build a frame."""
-    everywhere = ArrayRaster(stack.grid, {"los": np.zeros(())}, name="The stack")
-    build_frame(everywhere, geometry, everywhere.name, sigma=1.0)
-
-
 @dataclass(frozen=True)
 class TimeSeries:
-    """The result of ``invert_stack``. Its rasters read from ``store``, so write them before that is removed."""
+    """An inverted stack. Its methods give rasters, positive toward the satellite and zero in the reference area.
+
+    They are ``displacement()`` (mm, a band per date), ``velocity()`` and ``frame()`` (mm/yr), ``terms()`` (mm) and
+    ``quality()``.
+
+    Attributes
+    ----------
+    prepared
+        The checked stack that was inverted.
+    inversion
+        The settings, with the model that was fitted.
+    tiles, store
+        The solved pieces and where they are kept. The rasters read from there, so write them before it is removed.
+    """
 
     prepared: Prepared
     inversion: Inversion
@@ -59,8 +66,16 @@ class TimeSeries:
         """Bands los and sigma, in mm/yr toward the satellite."""
         return _Stored(self, {"los": "velocity", "sigma": "velocity_sigma"}, {"unit": "mm/yr"})
 
-    def frame(self, geometry: Geometry, name: str, track: str = "", progress: Progress = SILENT) -> Raster:
-        """The velocity as a LOS frame, for stitching. Without a ``track``, a LiCSAR ``name`` gives it."""
+    def frame(
+        self, geometry: Geometry | None = None, name: str = "", track: str = "", progress: Progress = SILENT
+    ) -> Raster:
+        """The velocity as a LOS frame, for stitching. Without a ``track``, a LiCSAR ``name`` gives it.
+
+        The look geometry and the name are by default the stack's.
+        """
+        geometry, name = geometry or self.prepared.stack.geometry, name or self.prepared.stack.name
+        if geometry is None:
+            raise InputError("A frame needs the look geometry. Give the incidence and heading, or look vectors.")
         velocity = self.velocity()
         sigma, metadata = SingleBand(velocity, "sigma"), {**velocity.metadata, "track": track}
         return build_frame(velocity, geometry, name, sigma=sigma, metadata=metadata, progress=progress)
@@ -91,7 +106,8 @@ def invert_stack(
     waiting = [tile for tile in tiles if _tile_name(tile) not in store]
     if len(waiting) < len(tiles):
         progress.info(f"Resuming: {len(tiles) - len(waiting)} of {len(tiles)} tiles were finished by an earlier run.")
-    for tile, values in zip(waiting, parallel_map(partial(invert_tile, stack, inversion), waiting, progress, executor)):
+    solve = partial(invert_tile, stack.with_geometry(None), inversion)  # workers may be unable to read the geometry
+    for tile, values in zip(waiting, parallel_map(solve, waiting, progress, executor)):
         store[_tile_name(tile)] = values
     return TimeSeries(prepared, inversion, tiles, store)
 

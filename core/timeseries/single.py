@@ -10,6 +10,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
+from ..base.units import length_factor
 from ..data.stacks import Stack
 from ..geo.grid import Window
 from ..geo.polygons import Area
@@ -47,4 +48,4 @@ def correct_interferogram(
 
 
 def _metres(stack: Stack, window: Window) -> Array:
-    return stack.read(stack.grid.subgrid(window)) / np.float32(1000)
+    return stack.read(stack.grid.subgrid(window)) / np.float32(length_factor("m", "mm"))

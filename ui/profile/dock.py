@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...algorithms.adapters.features import line_shapes, read_features
 from ...algorithms.adapters.gnss import read_stations
@@ -20,6 +20,7 @@ from ...core.base.errors import QTectonicsError, require
 from ...core.velocity.profiles import FITTED_COMPONENTS, Profile, Sources, fitted, take_profile
 from ...core.velocity.swath import Swath, joined_traces
 from ..plot import Plot
+from ..widgets import choice_box, result_label
 from .tool import ProfileTool
 
 _REDRAW_MS = 60
@@ -47,13 +48,12 @@ class ProfileDock(QgsDockWidget):
         kinds = QgsMapLayerProxyModel.Filter
         self.velocity, self.dem = _layer_box(kinds.RasterLayer, preselect=True), _layer_box(kinds.RasterLayer)
         self.gnss, self.fault = _layer_box(kinds.PointLayer), _layer_box(kinds.LineLayer)
-        self.component, self.model = _choice_box(COMPONENTS), _choice_box(MODELS)
+        self.component, self.model = choice_box(COMPONENTS), choice_box(MODELS)
         self.width_km = QDoubleSpinBox(minimum=0.01, maximum=1000, value=30, suffix=" km", keyboardTracking=False)
         self.draw = QPushButton("Draw a profile", checkable=True)
         self.keep = QPushButton("Keep the line as a layer", enabled=False)
         self.keep.setToolTip("For 'Swath profiles and slip rates', which saves the numbers and a report")
-        self.result = QLabel(_PROMPT, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.result = result_label(_PROMPT)
         self.result.setMinimumHeight(3 * self.result.fontMetrics().lineSpacing())
         self.plot, self.relief = Plot(), Plot()
         self.plot.setMinimumSize(380, 220)
@@ -64,12 +64,8 @@ class ProfileDock(QgsDockWidget):
         self.setWidget(QWidget())
         column, form = QVBoxLayout(self.widget()), QFormLayout()
         layers = {"Velocity": self.velocity, "GNSS": self.gnss, "Topography": self.dem, "Fault": self.fault}
-        for label, widget in {
-            **layers,
-            "Component": self.component,
-            "Model": self.model,
-            "Width": self.width_km,
-        }.items():
+        settings = {"Component": self.component, "Model": self.model, "Width": self.width_km}
+        for label, widget in (layers | settings).items():
             form.addRow(label, widget)
         form.addRow(self.draw, self.keep)
         column.addLayout(form)
@@ -160,14 +156,6 @@ def _layer_box(kind: Any, preselect: bool = False) -> QgsMapLayerComboBox:
     box.setFilters(kind)
     box.setAllowEmptyLayer(True)
     box.setCurrentIndex(1 if preselect and box.count() > 1 else 0)
-    return box
-
-
-def _choice_box(labels: dict[str, str]) -> QComboBox:
-    box = QComboBox()
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    for key, label in labels.items():
-        box.addItem(label, key)
     return box
 
 

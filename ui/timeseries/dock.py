@@ -7,8 +7,7 @@ from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel, QgsRectangle
 from qgis.gui import QgsDockWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...algorithms.adapters.layers import crs_text
 from ...algorithms.adapters.rasters import as_raster
@@ -22,6 +21,7 @@ from ...core.timeseries.model import TimeModel
 from ...core.timeseries.probe import SeriesFit, fit_series, read_series
 from ...core.timeseries.reference import box
 from ..plot import Plot
+from ..widgets import result_label
 from .model_form import ModelForm
 from .tool import PickTool
 
@@ -40,8 +40,7 @@ class TimeSeriesDock(QgsDockWidget):
         self.tool = PickTool(iface.mapCanvas())
         self.layers, self.plot, self.form = QgsMapLayerComboBox(), Plot(), ModelForm()
         self.pick_button, self.export_button = QPushButton("Pick on Map", checkable=True), QPushButton("Export…")
-        self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
-        self.status.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.status = result_label()
         self.layers.setFilters(QgsMapLayerProxyModel.Filter.RasterLayer)
         self._arrange()
         self._connect()

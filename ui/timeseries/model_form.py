@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from ...algorithms.timeseries.time_series import DECAYS, SEASONS
 from ...core.timeseries.model import TimeModel
+from ..widgets import choice_box
 
 
 class ModelForm(QWidget):
@@ -16,9 +17,7 @@ class ModelForm(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.seasons, self.decay = QComboBox(), QComboBox()
-        self.seasons.addItems(SEASONS.values())
-        self.decay.addItems(DECAYS.values())
+        self.seasons, self.decay = choice_box(SEASONS), choice_box(DECAYS)
         self.steps = QLineEdit(placeholderText="YYYY-MM-DD")
         self.decay_start = QLineEdit(placeholderText="YYYY-MM-DD; by default the first step")
         self.decay_days = QDoubleSpinBox(maximum=1e5, decimals=1, suffix=" days", specialValueText="Estimate")
@@ -39,13 +38,13 @@ class ModelForm(QWidget):
         self.changed.emit()
 
     def model(self) -> TimeModel:
-        decay = list(DECAYS)[self.decay.currentIndex()].replace("none", "")
-        start, days = self.decay_start.text() if decay else "", self.decay_days.value()
-        return TimeModel.parse(self.seasons.currentIndex(), self.steps.text(), decay, start, days)
+        start = self.decay_start.text() if self.decay.currentIndex() > 0 else ""
+        decay = self.decay.currentData(), start, self.decay_days.value()
+        return TimeModel.of(self.seasons.currentData(), self.steps.text(), *decay)
 
     def set_model(self, model: TimeModel) -> None:
         self.steps.setText(" ".join(map(str, model.steps)))
         self.decay_start.setText(str(model.decay_start or ""))
         self.decay_days.setValue(model.decay_days if model.decay else 0)
         self.seasons.setCurrentIndex(model.harmonics)
-        self.decay.setCurrentIndex(list(DECAYS).index(model.decay or "none"))
+        self.decay.setCurrentIndex(self.decay.findData(model.decay or "none"))

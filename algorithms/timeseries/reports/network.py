@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
 from ....core.base.arrays import Array
-from ....core.data.pairs import pair_name
 from ....core.geo.raster import ArrayRaster
 from ....core.timeseries.inversion import root_mean_square
 from ....core.timeseries.preparation import BAD, SHORT, UNREFERENCED, USED, Prepared
@@ -22,37 +21,6 @@ _STATUS = {
 }
 _WORST_MAPS = 3
 _WORST_ROWS = 15
-
-
-def pair_columns(prepared: Prepared) -> dict[str, Any]:
-    closure, sample = prepared.closure, prepared.sample
-    network, valid = closure.network, np.isfinite(sample.values)
-    counts = valid.sum(axis=(1, 2))
-    columns = {
-        "pair": [pair_name(pair) for pair in network.pairs],
-        "first": [first for first, _ in network.pairs],
-        "second": [second for _, second in network.pairs],
-        "days": network.span_days.astype(int),
-        "status": prepared.status,
-        "coverage": counts / valid.any(axis=0).sum(),
-        "coherence": np.where(valid, sample.coherence, 0).sum(axis=(1, 2)) / np.where(counts, counts, np.nan),
-        "misclosure": closure.pair_rms,
-        "jumps": closure.pair_jumps,
-        "open_loops": closure.pair_open_loops,
-    }
-    names = ("gacos_corr", "gacos_grad", "std_before", "std_after")
-    return {**columns, **dict(zip(names, np.transpose(prepared.agreements)))}
-
-
-def date_columns(prepared: Prepared) -> dict[str, Any]:
-    closure, network = prepared.closure, prepared.closure.network
-    return {
-        "date": network.dates,
-        "pairs": network.sum_by_date(np.ones(len(network))).astype(int),
-        "pairs_used": network.sum_by_date(prepared.status == USED).astype(int),
-        "misclosure": closure.date_rms,
-        "open_loops": closure.date_open_loops,
-    }
 
 
 def format_dates(axes: Any) -> None:
@@ -99,7 +67,7 @@ def _draw_network(axes: Any, prepared: Prepared) -> None:
 
 
 def _describe_closure(report: Report, prepared: Prepared) -> None:
-    closure, pairs = prepared.closure, pair_columns(prepared)
+    closure, pairs = prepared.closure, prepared.pair_table()
     report.heading("Closure")
     if len(closure.network) < len(closure.network.dates) - closure.network.gap_count:
         report.text("The network has no loops, so unwrapping errors cannot be found.")
