@@ -66,12 +66,12 @@ def _as_listed(
     """The table's values times ``factor``, with NaN for those it lacks. ``motion`` names the three components."""
     lon, lat = lonlat
     table.require_on_earth(lon, lat)
-    horizontal = [factor * table.numbers(columns[role], required=True) for role in motion[:2]]
-    others = [factor * table.optional_numbers(columns.get(role, "")) for role in (motion[2], *_SIGMAS)]
+    east, north = (factor * table.numbers(columns[role], required=True) for role in motion[:2])
+    up, se, sn, su = (factor * table.optional_numbers(columns.get(role, "")) for role in (motion[2], *_SIGMAS))
     corr = table.optional_numbers(columns.get("corr", ""), default=0)
     names = table.text(columns["site"]) if "site" in columns else [""] * len(table)
     site = np.array([name or f"site{row + 1}" for row, name in enumerate(names)])
-    return Stations(site, geodesy.wrap_longitude(lon), lat, *horizontal, *others, corr)
+    return Stations(site, geodesy.wrap_longitude(lon), lat, east, north, up, se, sn, su, corr)
 
 
 def _with_usable_sigmas(stations: Stations, defaults: Mapping[str, float], unit: str, progress: Progress) -> Stations:
