@@ -26,7 +26,7 @@ _ANGLES = ("INCIDENCE", "HEADING")
 
 def angles(heading_title: str = "Heading (degrees clockwise from north)") -> list[Any]:
     """One incidence and heading for the whole scene, and the side to which the radar looks."""
-    heading_help = "The flight direction: about -12 on ascending and 192 (or -168) on descending Sentinel-1 passes."
+    heading_help = "A heading is the flight direction: for Sentinel-1 about -12 ascending, 192 (or -168) descending."
     return [
         p.number("INCIDENCE", "Incidence angle (degrees)", optional=True, help="From the vertical, at the ground."),
         p.number("HEADING", heading_title, optional=True, help=heading_help),
