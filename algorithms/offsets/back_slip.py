@@ -37,27 +37,13 @@ class BackSlip(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.data.offsets import compass
-        from ...core.offsets.backslip import back_slip, cropped
-        from ...core.offsets.ground import Ground
-        from ...core.offsets.traces import Place
-        from ..adapters.offsets import fault_map
+        from ...core.offsets.backslip import restore
         from .reports.measurements import describe_back_slip
         from .reports.symbols import hillshade
 
-        faults, raster = fault_map(job.features("FAULTS"), job.progress), job.raster("RASTER")
-        trace = max(faults.strands, key=lambda strand: strand.length)
-        if len(faults.strands) > 1:
-            job.progress.warn(f"There are {len(faults.strands)} separate traces; the longest was used.")
+        raster, traces, bounds = job.raster("RASTER"), job.features("FAULTS"), job.optional_bounds("EXTENT")
         slip = job.number("OFFSET") * (1 if job.choice("SENSE") == "right" else -1)
-        ground, before = Ground(raster, faults.plane), cropped(raster, job.optional_bounds("EXTENT"))
-        restored = back_slip(ground, trace, slip, job.number("LIFT"), before.grid)
-        strike = faults.strike(Place(trace, trace.length / 2), trace.length)
-        job.progress.info(
-            f"The {compass(strike - 90)} side moves {abs(slip):g} m {compass(strike + 180 * (slip > 0))}."
-        )
-        heights = common.HEIGHTS[job.choice("KIND")]
-        if heights is None:
-            heights = not ground.is_picture(faults.to_plane(before.grid.centre))
-        written = job.write_raster("OUTPUT", restored, hillshade if heights else lambda layer: None)
-        job.write_report(describe_back_slip, before, written, heights)
+        restored = restore(raster, traces, slip, job.number("LIFT"), bounds, job.progress)
+        heights = restored.heights if job.choice("KIND") == "auto" else job.choice("KIND") == "dem"
+        written = job.write_raster("OUTPUT", restored.after, hillshade if heights else lambda layer: None)
+        job.write_report(describe_back_slip, restored.before, written, heights)

@@ -1,13 +1,22 @@
-"""Parameters that several of the offset algorithms have."""
+"""The parameters, reading and writing that several of the offset algorithms share."""
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 
+if TYPE_CHECKING:
+    from ...core.data.offsets import Bounded
+    from ...core.offsets.ground import Ground
+    from ...core.offsets.sites import OffsetLayer
+    from ..adapters.job import Job
+
 SENSES = {"left": "Left-lateral", "right": "Right-lateral"}
 RASTER_KINDS = {"auto": "Detect", "dem": "DEM, with heights in metres", "image": "Image"}
+ENDS = {"": "", "_MIN": ", minimum", "_MAX": ", maximum"}
 HEIGHTS = {"auto": None, "dem": True, "image": False}
 
 
@@ -27,3 +36,31 @@ def offset_outputs() -> list[Any]:
         p.report(),
         p.number_output("MEASURED", "Offsets measured"),
     ]
+
+
+def chosen_fields(job: Job, roles: Mapping[str, str]) -> dict[str, str]:
+    """The user's field for each of the core's roles. ``roles`` are by parameter."""
+    return {role: job.text(key) for key, role in roles.items() if job.has(key)}
+
+
+def bounded(job: Job, name: str) -> Bounded:
+    """The number ``name`` with its minimum and maximum; NaN for any that is not given."""
+    from ...core.data.offsets import Bounded
+
+    return Bounded(*(job.number(name + end) if job.has(name + end) else math.nan for end in ENDS))
+
+
+def write_bounded(job: Job, **estimates: Bounded) -> None:
+    """Set each number output, and those of its minimum and maximum."""
+    job.result(**{name + end: value for name, estimate in estimates.items() for end, value in zip(ENDS, estimate)})
+
+
+def write_offsets(job: Job, layer: OffsetLayer, ground: Ground | None = None) -> None:
+    """Write the ``offset_outputs``. With the ``ground``, the report shows the markers that were matched on it."""
+    from ..adapters.features import point_shapes
+    from .reports.measurements import describe_offsets
+    from .reports.symbols import offset_style
+
+    job.write_features("OUTPUT", layer.columns(), point_shapes(*layer.sites.xy, layer.sites.crs), offset_style())
+    job.result(MEASURED=layer.measured)
+    job.write_report(describe_offsets, layer, ground)

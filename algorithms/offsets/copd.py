@@ -6,12 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 from ..base import Algorithm
+from . import common
 
 if TYPE_CHECKING:
-    from ...core.base.arrays import Array
-    from ...core.offsets.copd import Copd, Gaussian
-    from ...core.offsets.densities import Densities
-    from ..adapters.features import Features
     from ..adapters.job import Job
 
 SHAPES = {
@@ -32,6 +29,7 @@ FLAGS = {
     "yes": ("cumulative", "#d73027"),
 }
 _FIELDS = {"BEST_FIELD": "offset", "MIN_FIELD": "offset_min", "MAX_FIELD": "offset_max", "SIGMA_FIELD": "offset_sigma"}
+_FIELDS.update(QUALITY_FIELD="quality", WEIGHT_FIELD="weight", SECTION_FIELD="section")
 
 
 class CumulativeDensity(Algorithm):
@@ -83,87 +81,28 @@ class CumulativeDensity(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.offsets.copd import curves_by_section, peak_columns, section_columns
+        import numpy as np
+
+        from ...core.offsets.copd import peak_columns, section_columns
+        from ...core.offsets.copd_fit import bin_columns, fit_copd
+        from ..adapters.styles import categorised
         from .reports.slip import describe_copd
 
-        layer = job.features("INPUT")
-        densities, fitted = _densities(job, layer)
-        names = layer.table.text(job.text("SECTION_FIELD")) if job.has("SECTION_FIELD") else [""] * len(layer)
-        curves = curves_by_section(densities, fitted, names)
-        copd, fit = next(iter(curves.values()))
-        job.write_features("OUTPUT", {"offset": copd.offsets, "density": copd.density})
-        job.write_features("SECTIONS", section_columns(curves))
-        job.result(PEAK=copd.highest, MEAN=fit.mean, SIGMA=fit.sigma)
+        layer, fields = job.features("INPUT"), common.chosen_fields(job, _FIELDS)
+        fit = fit_copd(layer.table, fields, job.choice("SHAPE"), job.choice("QUALITY_USE"), job.progress)
+        job.write_features("OUTPUT", fit.columns())
+        job.write_features("SECTIONS", section_columns(fit.curves))
+        job.result(PEAK=fit.copd.highest, MEAN=fit.first_peak.mean, SIGMA=fit.first_peak.sigma)
+        placed = layer.shapes.crs and any(map(job.wants, ("FLAGGED", "BINS", "REPORT")))
+        lonlat, bins = np.column_stack(layer.points()) if placed else np.full((len(layer), 2), np.nan), None
         if job.wants("FLAGGED"):
-            _write_flags(job, layer, copd, fit)
-        heat_map = _heat_map(job, layer, copd) if job.wants("BINS") or job.wants("REPORT") else None
+            columns = {**layer.table.columns, "cumulative": fit.flags(lonlat, job.number("NEARBY"))}
+            job.write_features("FLAGGED", columns, layer.shapes, categorised("cumulative", FLAGS, 2.8))
+        if job.wants("BINS") or job.wants("REPORT"):
+            along, bin_km = job.text("ALONG_FIELD"), job.optional_number("BIN")
+            if bins := fit.bins(lonlat, along, bin_km, job.wants("BINS"), job.progress):
+                job.write_features("BINS", bin_columns(*bins))
         if job.wants("PEAKS") or job.wants("REPORT"):
-            peaks = peak_columns(curves, job.integer("SEED"), job.progress)
+            peaks = peak_columns(fit.curves, job.integer("SEED"), job.progress)
             job.write_features("PEAKS", peaks)
-            job.write_report(describe_copd, curves, peaks, heat_map)
-
-
-def _densities(job: Job, layer: Features) -> tuple[Densities, Array]:
-    """The offsets that count, and for each row of the input whether the first peak is fitted to it."""
-    import numpy as np
-
-    from ...core.base.errors import require
-    from ...core.base.table import lenient_numbers
-    from ...core.offsets.densities import quality_weights, usable_densities
-    from ...core.offsets.offset_import import read_estimates, read_qualities
-
-    table, columns = layer.table, {role: job.text(key) for key, role in _FIELDS.items() if job.has(key)}
-    if len(columns) == 1:
-        columns.update({f"offset{end}": n for end in ("_min", "_max") if (n := table.find(columns["offset"] + end))})
-    bounded = "offset_min" in columns and "offset_max" in columns
-    require(bounded or "offset_sigma" in columns, "Choose both a minimum and a maximum field, or a sigma field.")
-    weight, fitted = np.ones(len(layer)), np.ones(len(layer), dtype=bool)
-    if job.has("QUALITY_FIELD"):
-        weight, fitted = quality_weights(read_qualities(table, job.text("QUALITY_FIELD")), job.choice("QUALITY_USE"))
-    if job.has("WEIGHT_FIELD"):
-        weight = weight * lenient_numbers(table, job.text("WEIGHT_FIELD"), job.progress)
-    shape = job.choice("SHAPE").replace("auto", "triangular" if bounded else "gaussian")
-    estimates = read_estimates(table, columns, "offset", job.progress)
-    densities = usable_densities(estimates, list(table.row_labels), weight, shape, job.progress)
-    job.progress.info(f"{len(densities):,} of {len(layer):,} offsets count, as {shape} densities in metres.")
-    if not fitted[densities.rows].any():
-        job.progress.warn("No offset is of high quality, so the first peak is fitted to all of them.")
-    return densities, fitted
-
-
-def _lonlat(layer: Features) -> Array:
-    import numpy as np
-
-    return np.column_stack(layer.points()) if layer.shapes.crs else np.full((len(layer), 2), np.nan)
-
-
-def _heat_map(job: Job, layer: Features, copd: Copd) -> tuple[Array, Array, Array] | None:
-    import numpy as np
-
-    from ...core.base.table import lenient_numbers
-    from ...core.offsets.copd import along_strike
-    from ...core.offsets.traces import FaultMap
-
-    field, lonlat = job.text("ALONG_FIELD") or layer.table.find("along_km"), _lonlat(layer)
-    along = lenient_numbers(layer.table, field, job.progress) if field else lonlat[:, 0] * np.nan
-    if np.isnan(along).all() and np.isfinite(lonlat).any():
-        trend = FaultMap.through(lonlat)
-        along = trend.along_km(trend.to_plane(lonlat))
-    if np.isnan(along[copd.densities.rows]).all() and not job.wants("BINS"):
-        return None
-    edges, offsets, density = along_strike(copd, along, job.optional_number("BIN"))
-    middles, sizes = np.meshgrid((edges[1:] + edges[:-1]) / 2, offsets, indexing="ij")
-    job.write_features("BINS", {"along_km": middles.ravel(), "offset": sizes.ravel(), "density": density.ravel()})
-    return edges, offsets, density
-
-
-def _write_flags(job: Job, layer: Features, copd: Copd, fit: Gaussian) -> None:
-    from ...core.geo import geodesy
-    from ...core.offsets.copd import flag_cumulative
-    from ..adapters.styles import categorised
-
-    rows = copd.densities.rows
-    positions = 1000 * geodesy.EARTH_RADIUS_KM * geodesy.unit_vectors(*_lonlat(layer)[rows].T)
-    flags = dict(zip(rows.tolist(), flag_cumulative(copd.densities, positions, fit, job.number("NEARBY"))))
-    columns = {**layer.table.columns, "cumulative": [flags.get(row) for row in range(len(layer))]}
-    job.write_features("FLAGGED", columns, layer.shapes, categorised("cumulative", FLAGS, 2.8))
+            job.write_report(describe_copd, fit.curves, peaks, bins)

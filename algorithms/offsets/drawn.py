@@ -28,27 +28,12 @@ class _FromLines(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from dataclasses import replace
+        from ...core.offsets.drawn import measure_lines
 
-        import numpy as np
-
-        from ...core.offsets.drawn import measure_drawn
-        from ..adapters.offsets import OffsetSites, fault_map, write_offsets
-        from .reports.measurements import describe_offsets
-
-        layer, faults = job.features("INPUT"), fault_map(job.features("FAULTS"), job.progress)
-        blank = [""] * len(layer)
-        names, roles = (layer.table.text(job.text(f)) if job.has(f) else blank for f in ("SITE_FIELD", "ROLE_FIELD"))
-        by_site: dict[str, list[Any]] = {}
-        for row, (name, role, parts) in enumerate(zip(names, roles, layer.lines())):
-            by_site.setdefault(name or layer.table.label(row), []).extend((role, part) for part in parts)
-        precision, sites = job.number("PRECISION"), job.progress.each(list(by_site.values()))
-        drawn = [measure_drawn(faults, lines, self.segments, precision) for lines in sites]
-        offsets = [one.offset for one in drawn]
-        if self.segments and job.choice("SENSE") in common.SENSES:
-            offsets = [replace(offset, sense=job.choice("SENSE") * offset.measured) for offset in offsets]
-        points = OffsetSites.at(faults, np.array([one.position for one in drawn]), layer.crs, list(by_site))
-        job.write_report(describe_offsets, write_offsets(job, points, offsets))
+        lines, traces = job.features("INPUT"), job.features("FAULTS")
+        fields = common.chosen_fields(job, {"SITE_FIELD": "site", "ROLE_FIELD": "role"})
+        precision, sense = job.number("PRECISION"), job.choice("SENSE") if self.segments else ""
+        common.write_offsets(job, measure_lines(lines, traces, fields, self.segments, precision, sense, job.progress))
 
 
 class OffsetsFromMarkers(_FromLines):

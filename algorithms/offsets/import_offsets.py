@@ -9,9 +9,7 @@ from ..base import Algorithm
 from . import common
 
 if TYPE_CHECKING:
-    from ...core.base.table import Table
     from ..adapters.job import Job
-    from ..adapters.offsets import OffsetSites
 
 UNITS = {
     "auto": "As the header says, or else metres",
@@ -34,6 +32,7 @@ COLUMNS = {
     "QUALITY_FIELD": ("quality", "Quality"),
     "SITE_FIELD": ("site", "Site name"),
 }
+_ROLES = {key: role for key, (role, _) in COLUMNS.items()}
 _FOUND = "If it is not given, it is found by its name."
 
 
@@ -48,19 +47,6 @@ def _parameters(column: Any) -> list[Any]:
         common.faults(optional=True, help="For along_km. Without traces, it runs along the trend of the points."),
         *common.offset_outputs(),
     ]
-
-
-def _import(job: Job, table: Table, sites: OffsetSites) -> None:
-    from dataclasses import replace
-
-    from ...core.offsets.offset_import import find_columns, import_offsets, site_names
-    from ..adapters.offsets import write_offsets
-    from .reports.measurements import describe_offsets
-
-    columns = find_columns(table, {role: job.text(key) for key, (role, _) in COLUMNS.items() if job.has(key)})
-    offsets = import_offsets(table, columns, job.choice("UNIT"), job.progress)
-    sites = replace(sites, names=site_names(table, columns.get("site")))
-    job.write_report(describe_offsets, write_offsets(job, sites, offsets))
 
 
 class ImportOffsets(Algorithm):
@@ -84,16 +70,11 @@ class ImportOffsets(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ...core.io.offsets import read_offset_table
-        from ...core.offsets.offset_import import typed_columns
-        from ...core.offsets.traces import FaultMap
-        from ..adapters.features import point_shapes
-        from ..adapters.offsets import OffsetSites, fault_map
+        from ...core.offsets.offset_import import import_table
 
         table, lonlat = read_offset_table(job.path("INPUT"), job.crs("CRS"), job.progress)
-        faults = fault_map(job.features("FAULTS"), job.progress) if job.has("FAULTS") else FaultMap.through(lonlat)
-        _import(
-            job, table, OffsetSites(faults, faults.to_plane(lonlat), [], point_shapes(*lonlat.T), typed_columns(table))
-        )
+        traces, chosen = job.optional_features("FAULTS"), common.chosen_fields(job, _ROLES)
+        common.write_offsets(job, import_table(table, lonlat, traces, chosen, job.choice("UNIT"), job.progress))
 
 
 class OffsetsFromLayer(Algorithm):
@@ -110,8 +91,7 @@ class OffsetsFromLayer(Algorithm):
         return [p.features("INPUT", "Measurements", "point"), *_parameters(p.field)]
 
     def execute(self, job: Job) -> None:
-        from ..adapters.offsets import OffsetSites, fault_map
+        from ...core.offsets.offset_import import import_layer
 
-        layer = job.features("INPUT")
-        faults = fault_map(job.features("FAULTS"), job.progress) if job.has("FAULTS") else None
-        _import(job, layer.table, OffsetSites.of_layer(layer, faults))
+        traces, chosen = job.optional_features("FAULTS"), common.chosen_fields(job, _ROLES)
+        common.write_offsets(job, import_layer(job.features("INPUT"), traces, chosen, job.choice("UNIT"), job.progress))

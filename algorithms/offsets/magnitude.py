@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 from ..base import Algorithm
+from . import common
 
 if TYPE_CHECKING:
-    from ...core.base.arrays import Array
-    from ..adapters.features import Features
     from ..adapters.job import Job
 
 STYLES = {"all": "Any", "strike-slip": "Strike-slip", "reverse": "Reverse", "normal": "Normal"}
@@ -60,41 +59,15 @@ class RuptureMagnitude(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.data.moment import magnitude_from_moment
-        from ...core.data.offsets import estimate_columns
-        from ...core.offsets.rupture import size_rupture
+        from ...core.offsets.rupture import size_layer
         from ..adapters.styles import graduated
         from .reports.slip import describe_magnitude
 
-        layer, width, modulus = job.features("INPUT"), job.number("WIDTH"), job.number("SHEAR_MODULUS")
-        labels = list(layer.table.row_labels)
-        rupture = size_rupture(layer.lines(), _slips(job, layer), labels, width, modulus, job.progress)
-        magnitudes = rupture.magnitudes(job.choice("STYLE"))
-        columns = {
-            "length_km": rupture.lengths_km,
-            **estimate_columns("slip", rupture.slips),
-            **estimate_columns("moment", rupture.moments),
-            **estimate_columns("mw", magnitude_from_moment(rupture.moments)),
-        }
+        layer, fields = job.features("INPUT"), common.chosen_fields(job, _FIELDS)
+        slip, sigma = common.bounded(job, "SLIP"), job.optional_number("SLIP_SIGMA")
+        rupture = size_layer(layer, fields, slip, sigma, job.number("WIDTH"), job.number("SHEAR_MODULUS"), job.progress)
+        magnitudes, columns = rupture.magnitudes(job.choice("STYLE")), rupture.columns()
         job.write_features("OUTPUT", {**layer.table.columns, **columns}, layer.shapes, graduated("slip", "m", size=1.2))
-        for name, estimate in (("MOMENT", rupture.moment), ("MAGNITUDE", magnitudes["Slip and area"])):
-            job.result(**dict(zip((name, f"{name}_MIN", f"{name}_MAX"), estimate)))
+        common.write_bounded(job, MOMENT=rupture.moment, MAGNITUDE=rupture.magnitude)
         job.result(LENGTH=rupture.length_km, LENGTH_MAGNITUDE=magnitudes["Length scaling"].best)
-        shown = {"length_km": "Length (km)", "slip": "Slip (m)", "moment": "Moment (N m)", "mw": "Mw"}
-        shown.update(mw_min="Min", mw_max="Max")
-        job.write_report(describe_magnitude, {"Section": labels, **{shown[k]: columns[k] for k in shown}}, magnitudes)
-
-
-def _slips(job: Job, layer: Features) -> Array:
-    """Best, least and greatest slip of each section. A field rules, and the single values fill in."""
-    import numpy as np
-
-    from ...core.base.errors import require
-    from ...core.offsets.offset_import import read_estimates
-
-    require(job.has("SLIP_FIELD") or job.has("SLIP"), "Choose a slip field, or give one average slip for all sections.")
-    columns = {role: job.text(key) for key, role in _FIELDS.items() if job.has(key)}
-    slips = read_estimates(layer.table, columns, "slip", job.progress)
-    *values, sigma = np.array([job.optional_number(f"SLIP{end}") for end in ("", "_MIN", "_MAX", "_SIGMA")], float)
-    slips = np.where(np.isnan(slips), values, slips)
-    return np.where(np.isnan(slips), np.maximum(slips[:, :1] + [0, -sigma, sigma], 0), slips)
+        job.write_report(describe_magnitude, layer.table.row_labels, columns, magnitudes)

@@ -9,9 +9,7 @@ from ..base import Algorithm
 from . import common
 
 if TYPE_CHECKING:
-    from ...core.offsets.measure import Measurement, Survey
     from ..adapters.job import Job
-    from ..adapters.offsets import OffsetSites
 
 
 class MeasureOffsets(Algorithm):
@@ -51,36 +49,15 @@ class MeasureOffsets(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.offsets.ground import Ground
-        from ...core.offsets.measure import Survey, match_columns
-        from ..adapters.offsets import OffsetSites, fault_map, write_offsets
-        from .reports.measurements import describe_matches
+        from ...core.offsets.measure import measure_markers
+        from ..adapters.features import line_shapes
+        from ..adapters.styles import single
 
-        faults, raster = fault_map(job.features("FAULTS"), job.progress), job.raster("RASTER")
+        inputs = job.raster("RASTER"), job.features("FAULTS"), job.optional_features("SITES")
         heights, sense = common.HEIGHTS[job.choice("KIND")], job.choice("SENSE").replace("either", "")
-        ground = Ground(raster, faults.plane, 0 if heights else None)
-        survey = Survey(faults, ground, job.number("MAX_OFFSET"), heights, sense)
-        job.progress.info(f"Pixels are {ground.pixel:.3g} m on the ground. A DEM's heights are taken to be metres.")
-        if job.has("SITES"):
-            sites = OffsetSites.of_layer(job.features("SITES"), faults)
-            found = survey.measure_all(sites.points, job.progress)
-        else:
-            points, found = survey.search(job.progress)
-            sites = OffsetSites.at(faults, points, raster.grid.crs)
-            if not found:
-                job.progress.warn(
-                    "No marker was found. Check that the traces lie on the fault, and the largest offset."
-                )
-        columns = write_offsets(job, sites, [one.offset for one in found], **match_columns(found))
+        layer, ground = measure_markers(*inputs, job.number("MAX_OFFSET"), heights, sense, job.progress)
+        common.write_offsets(job, layer, ground)
         if job.wants("MARKERS"):
-            _write_markers(job, survey, sites, found)
-        job.write_report(describe_matches, columns, survey, found)
-
-
-def _write_markers(job: Job, survey: Survey, sites: OffsetSites, found: list[Measurement]) -> None:
-    from ..adapters.features import line_shapes
-    from ..adapters.styles import single
-
-    courses = [(name, course) for name, measurement in zip(sites.names, found) for course in measurement.courses()]
-    shapes = line_shapes([survey.faults.to_lonlat(course) for _, course in courses])
-    job.write_features("MARKERS", {"site": [name for name, _ in courses]}, shapes, single("#00a8d8", 0.5))
+            courses = [(name, line) for name, one in zip(layer.sites.names, layer.evidence) for line in one.courses()]
+            shapes = line_shapes([layer.sites.faults.to_lonlat(line) for _, line in courses])
+            job.write_features("MARKERS", {"site": [name for name, _ in courses]}, shapes, single("#00a8d8", 0.5))

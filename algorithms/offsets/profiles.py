@@ -9,9 +9,8 @@ from ..base import Algorithm
 from . import common
 
 if TYPE_CHECKING:
-    from ...core.offsets.profiles import Profiled, ScarpFit
+    from ...core.offsets.profiles import ScarpFit, ScarpSizes
     from ..adapters.job import Job
-    from ..adapters.offsets import OffsetSites
 
 STYLES = {"normal": "Normal: it dips under the lower side", "reverse": "Reverse: it dips under the higher side"}
 
@@ -45,29 +44,13 @@ def _scarp_parameters() -> list[Any]:
     ]
 
 
-def _scarp_fit(job: Job) -> ScarpFit:
-    from ...core.offsets.profiles import ScarpFit
+def _scarp_settings(job: Job) -> tuple[ScarpFit, ScarpSizes]:
+    from ...core.offsets.profiles import ScarpFit, ScarpSizes
 
     reverse = job.choice("STYLE") == "reverse"
-    return ScarpFit(job.optional_number("DIP"), job.number("DIP_SIGMA"), reverse, job.integer("SEED"))
-
-
-def _scarp_sites(job: Job, sites: OffsetSites) -> list[tuple[Any, Any, Any]]:
-    """Each site's point, scarp width and fitted length."""
-    from ...core.base.table import Table
-
-    def sizes(name: str, field: str) -> list[float | None]:
-        own = Table(sites.columns, "The sites").numbers(job.text(field)) if job.has(field) else [0] * len(sites.points)
-        return [float(value) if value > 0 else job.optional_number(name) or None for value in own]
-
-    return list(zip(sites.points, sizes("SCARP_WIDTH", "WIDTH_FIELD"), sizes("FIT_LENGTH", "LENGTH_FIELD")))
-
-
-def _write(job: Job, sites: OffsetSites, results: list[Profiled], more: dict[str, Any]) -> None:
-    from ..adapters.offsets import write_offsets
-    from .reports.measurements import describe_profiles
-
-    job.write_report(describe_profiles, write_offsets(job, sites, [one.offset for one in results], **more), results)
+    fit = ScarpFit(job.optional_number("DIP"), job.number("DIP_SIGMA"), reverse, job.integer("SEED"))
+    width, length = job.optional_number("SCARP_WIDTH"), job.optional_number("FIT_LENGTH")
+    return fit, ScarpSizes(width, length, job.text("WIDTH_FIELD"), job.text("LENGTH_FIELD"))
 
 
 class ScarpProfiles(Algorithm):
@@ -90,17 +73,11 @@ class ScarpProfiles(Algorithm):
         return [p.raster("RASTER", "DEM (m)"), *_place_parameters("50 pixels", "5 pixels"), *_scarp_parameters()]
 
     def execute(self, job: Job) -> None:
-        from ...core.base.parallel import parallel_map
-        from ...core.offsets.ground import Ground
-        from ...core.offsets.profiles import scarp_columns
-        from ..adapters.offsets import fault_map, sites_or_stations
+        from ...core.offsets.profiles import scarps_on_dem
 
-        faults, fit = fault_map(job.features("FAULTS"), job.progress), _scarp_fit(job)
-        ground = Ground(job.raster("RASTER"), faults.plane, 0)
-        sites = sites_or_stations(job, ground, faults, job.optional_number("SPACING") or 50 * ground.pixel)
-        swath, places = job.optional_number("SWATH") or 5 * ground.pixel, _scarp_sites(job, sites)
-        results = list(parallel_map(lambda site: fit.on_dem(faults, ground, swath, *site), places, job.progress))
-        _write(job, sites, results, scarp_columns(results))
+        inputs = job.raster("RASTER"), job.features("FAULTS"), job.optional_features("SITES")
+        spacing, swath = job.optional_number("SPACING"), job.optional_number("SWATH")
+        common.write_offsets(job, scarps_on_dem(*inputs, *_scarp_settings(job), spacing, swath, job.progress))
 
 
 class SurveyedScarps(Algorithm):
@@ -123,17 +100,11 @@ class SurveyedScarps(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        import numpy as np
-
         from ...core.io.offsets import read_profile
-        from ...core.offsets.profiles import scarp_columns
-        from ..adapters.offsets import OffsetSites
+        from ...core.offsets.profiles import scarps_on_survey
 
-        profile, fit = read_profile(job.path("INPUT"), job.crs("CRS"), job.progress), _scarp_fit(job)
-        sites = OffsetSites.of_layer(job.features("SITES"))
-        survey = np.column_stack([sites.faults.to_plane(profile[:, :2]), profile[:, 2]])
-        results = [fit.on_survey(survey, *site) for site in job.progress.each(_scarp_sites(job, sites))]
-        _write(job, sites, results, scarp_columns(results))
+        profile = read_profile(job.path("INPUT"), job.crs("CRS"), job.progress)
+        common.write_offsets(job, scarps_on_survey(profile, job.features("SITES"), *_scarp_settings(job), job.progress))
 
 
 class DisplacementOffsets(Algorithm):
@@ -166,22 +137,10 @@ class DisplacementOffsets(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from functools import partial
+        from ...core.offsets.profiles import displacement_steps
 
-        from ...core.base.parallel import parallel_map
-        from ...core.data.offsets import estimate_columns
-        from ...core.offsets.ground import Ground
-        from ...core.offsets.profiles import displacement_offset
-        from ..adapters.offsets import fault_map, sites_or_stations
-
-        faults = fault_map(job.features("FAULTS"), job.progress)
-        grounds = {n.lower(): Ground(job.raster(n), faults.plane, 0) for n in ("EAST", "NORTH", "UP") if job.has(n)}
-        swath, zone, length = (
-            job.optional_number(name) or pixels * grounds["east"].pixel
-            for name, pixels in (("SWATH", 20), ("ZONE", 8), ("FIT_LENGTH", 30))
-        )
-        job.progress.info(f"Stacks are {swath:.4g} m wide, and {length:.4g} m is fitted beyond a {zone:.4g} m zone.")
-        sites = sites_or_stations(job, grounds["east"], faults, job.optional_number("SPACING") or swath)
-        measure = partial(displacement_offset, faults, grounds, swath, zone, length, job.integer("SEED"))
-        results = list(parallel_map(measure, list(sites.points), job.progress))
-        _write(job, sites, results, estimate_columns("opening", [one.opening for one in results]))
+        rasters = {name.lower(): job.raster(name) for name in ("EAST", "NORTH", "UP") if job.has(name)}
+        inputs = rasters, job.features("FAULTS"), job.optional_features("SITES")
+        spacing, swath, zone, length = map(job.optional_number, ("SPACING", "SWATH", "ZONE", "FIT_LENGTH"))
+        layer = displacement_steps(*inputs, spacing, swath, zone, length, job.integer("SEED"), job.progress)
+        common.write_offsets(job, layer)

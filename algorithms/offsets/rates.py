@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 from ..base import Algorithm
+from . import common
 
 if TYPE_CHECKING:
     from ...core.data.offsets import Bounded
@@ -18,27 +19,23 @@ PARTS = {
     "THROW": "Throw",
     "TOTAL": "Total slip",
 }
-_ENDS = {"": "", "_MIN": ", minimum", "_MAX": ", maximum"}
 
 
 def _ranged(name: str, label: str, unit: str, advanced: bool = False) -> list[Any]:
     return [
         p.number(name + end, f"{label}{words} ({unit})", optional=bool(end), advanced=advanced and bool(end))
-        for end, words in _ENDS.items()
+        for end, words in common.ENDS.items()
     ]
 
 
 def _ranged_output(name: str, label: str, unit: str) -> list[Any]:
-    return [p.number_output(name + end, f"{label}{words} ({unit})") for end, words in _ENDS.items()]
+    return [p.number_output(name + end, f"{label}{words} ({unit})") for end, words in common.ENDS.items()]
 
 
 def _estimate(job: Job, name: str) -> Bounded:
-    from ...core.base.errors import require
-    from ...core.data.offsets import Bounded, bounds_problem
+    from ...core.offsets.rates import full_range
 
-    estimate = Bounded(*(job.number(name + end * job.has(name + end)) for end in _ENDS))
-    require(estimate.low <= estimate.best <= estimate.high, f"{job.label(name)}: {bounds_problem(estimate)}.")
-    return estimate
+    return full_range(common.bounded(job, name), job.label(name))
 
 
 class SlipRate(Algorithm):
@@ -68,7 +65,7 @@ class SlipRate(Algorithm):
         from .reports.slip import describe_rate
 
         draws = slip_rate_draws(_estimate(job, "OFFSET"), _estimate(job, "AGE"), job.integer("SEED"))
-        job.result(**{f"RATE{end}": value for end, value in zip(_ENDS, Bounded.of_draws(draws))})
+        common.write_bounded(job, RATE=Bounded.of_draws(draws))
         job.write_report(describe_rate, draws)
 
 
@@ -97,6 +94,6 @@ class BendPartition(Algorithm):
         from ...core.offsets.rates import partition_range
 
         parts = partition_range(*(_estimate(job, name) for name in ("SLIP", "BEND", "DIP")))
-        job.result(**{name + end: value for name, part in zip(PARTS, parts) for end, value in zip(_ENDS, part)})
+        common.write_bounded(job, **dict(zip(PARTS, parts)))
         table = {"On the bent section": list(PARTS.values()), **dict(zip(("Best (m)", "Min", "Max"), zip(*parts)))}
         job.write_report(lambda report: report.table(table))

@@ -43,29 +43,13 @@ class RefineTrace(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        import numpy as np
-
-        from ...core.geo import geodesy
-        from ...core.offsets.refine import refine_line
+        from ...core.offsets.refine import refine_layer
         from ..adapters.features import line_shapes
         from ..adapters.styles import single
         from .reports.symbols import TRACE_COLOUR
 
-        layer, raster = job.features("FAULTS"), job.raster("RASTER")
-        parts = [(row, part) for row, lines in enumerate(layer.lines()) for part in lines or [np.empty((0, 2))]]
-        feature, corridor = job.choice("FEATURE"), job.optional_number("CORRIDOR")
-        refined = [
-            refine_line(raster, line, feature, corridor, share) for (_, line), share in job.progress.parts(parts)
-        ]
-        for (row, _), result in zip(parts, refined):
-            if result.problem:
-                job.progress.warn(f"{layer.table.label(row)} is unchanged: {result.problem}.")
-        columns = {name: [values[row] for row, _ in parts] for name, values in layer.table.columns.items()}
-        columns.update(moved_m=[one.moved for one in refined], contrast=[one.contrast for one in refined])
-        lines = [
-            np.column_stack(geodesy.transform(one.line[:, 0], one.line[:, 1], geodesy.WGS84, layer.crs))
-            for one in refined
-        ]
+        layer, feature, corridor = job.features("FAULTS"), job.choice("FEATURE"), job.optional_number("CORRIDOR")
+        columns, lines = refine_layer(job.raster("RASTER"), layer, feature, corridor, job.progress)
         job.write_features("OUTPUT", columns, line_shapes(lines, layer.crs), single(TRACE_COLOUR))
 
 
@@ -94,21 +78,21 @@ class RuptureSections(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.offsets.rupture import section_between, split_sections
+        from ...core.offsets.rupture import rupture_section_columns, section_between, split_sections
+        from ...core.offsets.traces import FaultMap
         from ..adapters.features import line_shapes
-        from ..adapters.offsets import fault_map
         from ..adapters.styles import categorised
         from .reports.slip import describe_sections
 
-        faults = fault_map(job.features("FAULTS"), job.progress)
+        faults = FaultMap.of_layer(job.features("FAULTS"), job.progress)
         sections = split_sections(faults, job.optional_number("TOLERANCE"))
-        starts, ends, strikes, lines = zip(*sections)
-        numbers, lengths = range(1, len(sections) + 1), [end - start for start, end in zip(starts, ends)]
-        columns = {"section": numbers, "length_km": lengths, "strike": strikes, "from_km": starts, "to_km": ends}
-        classes = {n: (f"{n}: {km:.3g} km", ("#b2182b", "#2166ac")[n % 2]) for n, km in zip(numbers, lengths)}
-        job.write_features("OUTPUT", columns, line_shapes(lines), categorised("section", classes, 1.0))
-        job.result(LENGTH=ends[-1], STRIKE=section_between(faults, 0, faults.reference.length).strike)
-        job.write_report(describe_sections, faults, sections)
+        columns, shapes = rupture_section_columns(sections), line_shapes([section.line for section in sections])
+        lengths = enumerate(columns["length_km"], 1)
+        classes = {n: (f"{n}: {km:.3g} km", ("#b2182b", "#2166ac")[n % 2]) for n, km in lengths}
+        job.write_features("OUTPUT", columns, shapes, categorised("section", classes, 1.0))
+        whole = section_between(faults, 0, faults.reference.length)
+        job.result(LENGTH=sections[-1].end_km, STRIKE=whole.strike)
+        job.write_report(describe_sections, faults, sections, columns)
 
 
 class AlongStrike(Algorithm):
@@ -131,25 +115,9 @@ class AlongStrike(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        import numpy as np
-
-        from ...core.offsets.rupture import split_sections
-        from ..adapters.offsets import fault_map, feature_list
+        from ...core.offsets.rupture import locate_along
         from ..adapters.styles import graduated
 
-        layer, faults = job.features("INPUT"), fault_map(job.features("FAULTS"), job.progress)
-        points = faults.to_plane(np.column_stack(layer.points()))
-        along, starts = (
-            faults.along_km(points),
-            [s.start_km for s in split_sections(faults, job.optional_number("TOLERANCE"))],
-        )
-        if unplaced := [layer.table.label(int(row)) for row in np.flatnonzero(np.isnan(along))]:
-            job.progress.warn(f"Without a position, and so without a distance: {feature_list(unplaced)}.")
-        columns: dict[str, Any] = {
-            "along_km": along,
-            "fault_m": [
-                abs(faults.place(xy).left) if np.isfinite(xy).all() else None for xy in job.progress.each(list(points))
-            ],
-            "section": [None if np.isnan(km) else int(np.searchsorted(starts, km, "right")) for km in along],
-        }
+        layer = job.features("INPUT")
+        columns = locate_along(layer, job.features("FAULTS"), job.optional_number("TOLERANCE"), job.progress)
         job.write_features("OUTPUT", {**layer.table.columns, **columns}, layer.shapes, graduated("along_km", "km"))

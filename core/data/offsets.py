@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
 from ..base.errors import InputError
@@ -15,6 +16,7 @@ from ..base.errors import InputError
 SENSES = ("left", "right")
 QUALITIES = ("high", "medium", "low")
 STEEP_CROSSING = 60.0  # degrees between marker and fault
+SIGMAS_IN_BOUND = 2.0  # a bound lies this many standard deviations from the best value
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -29,7 +31,13 @@ def check(condition: object, problem: str) -> None:
 
 
 class Bounded(NamedTuple):
-    """A best value and its bounds; NaN for what is not known."""
+    """A best value and its bounds, which hold about 95%: two sigmas, or the central 95% of draws.
+
+    Attributes
+    ----------
+    best, low, high
+        In the unit of the quantity; NaN for what is not known. Bounds that a user gave mean what the user meant.
+    """
 
     best: float = math.nan
     low: float = math.nan
@@ -40,9 +48,22 @@ class Bounded(NamedTuple):
         return cls(float(best), float(best - margin), float(best + margin))
 
     @classmethod
+    def of_sigma(cls, best: float, sigma: float) -> Bounded:
+        return cls.around(best, SIGMAS_IN_BOUND * sigma)
+
+    @classmethod
     def of_draws(cls, draws: Array) -> Bounded:
         """The median and the central 95% of Monte Carlo draws."""
         return cls(*np.percentile(draws, [50, 2.5, 97.5]).tolist())
+
+    @property
+    def crossed(self) -> Any:
+        """Whether a bound is on the wrong side of the best value. The three may be arrays."""
+        return (self.low > self.best) | (self.high < self.best)
+
+    def filled(self, fallback: ArrayLike) -> Bounded:
+        """With what is not known taken from another estimate, or from one number."""
+        return Bounded(*np.where(np.isnan(self), fallback, self).tolist())
 
     def negated(self) -> Bounded:
         return Bounded(-self.best, -self.high, -self.low)
@@ -69,6 +90,11 @@ class Offset:
     def from_slip(cls, slip: Bounded, **others: Any) -> Offset:
         """From a signed slip, right-lateral positive."""
         return cls(slip.size(), "" if math.isnan(slip.best) else SENSES[bool(slip.best >= 0)], **others)
+
+    @classmethod
+    def failed(cls, problem: SiteProblem) -> Offset:
+        """Of a site that could not be measured."""
+        return cls(quality="low", note=str(problem))
 
     @property
     def measured(self) -> bool:
@@ -107,6 +133,22 @@ def add_strands(offsets: Sequence[Offset]) -> Offset:
         note="; ".join([f"sum of {len(offsets)} strands", *filter(None, (offset.note for offset in offsets))]),
         crossing_angle=min(offset.crossing_angle for offset in offsets),
     )
+
+
+def completed_estimates(best: Array, low: Array, high: Array, sigma: Array, plus: Array, minus: Array) -> Array:
+    """Rows of best, minimum and maximum from whichever columns are known; the others are NaN.
+
+    Bounds rule over a sigma, and that over plus and minus errors. A range alone gives its middle as the best value.
+    """
+    best = np.where(np.isnan(best), (low + high) / 2, best)
+    below, above = (np.where(np.isnan(sigma), np.abs(error), SIGMAS_IN_BOUND * sigma) for error in (minus, plus))
+    low, high = np.where(np.isnan(low), best - below, low), np.where(np.isnan(high), best + above, high)
+    return np.column_stack([best, low, high])
+
+
+def mirrored_bounds(best: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """Where only one bound is known, the other lies as far from the best value."""
+    return np.where(np.isnan(low), 2 * best - high, low), np.where(np.isnan(high), 2 * best - low, high)
 
 
 def bounds_problem(estimate: Bounded) -> str:

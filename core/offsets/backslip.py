@@ -3,16 +3,42 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError, require
+from ..base.progress import SILENT, Progress
+from ..data.features import FeatureTable
+from ..data.offsets import compass
 from ..geo.grid import Bounds, Grid, Window
 from ..geo.polyline import Polyline
 from ..geo.raster import ComputedRaster, Raster
 from ..geo.resample import pixel_positions, read_on, sample_pixels
 from .ground import Ground
+from .traces import FaultMap, Place
+
+
+class Restoration(NamedTuple):
+    before: Raster
+    after: Raster
+    heights: bool  # whether the values look like a DEM's, and not an image's
+
+
+def restore(
+    raster: Raster, traces: FeatureTable, slip: float, lift: float, bounds: Bounds | None, progress: Progress = SILENT
+) -> Restoration:
+    """``back_slip`` along the longest trace, within ``bounds`` in degrees."""
+    faults = FaultMap.of_layer(traces, progress)
+    trace = max(faults.strands, key=lambda strand: strand.length)
+    if len(faults.strands) > 1:
+        progress.warn(f"There are {len(faults.strands)} separate traces; the longest was used.")
+    ground, before = Ground(raster, faults.plane), cropped(raster, bounds)
+    after = back_slip(ground, trace, slip, lift, before.grid)
+    strike = faults.strike(Place(trace, trace.length / 2), trace.length)
+    progress.info(f"The {compass(strike - 90)} side moves {abs(slip):g} m {compass(strike + 180 * (slip > 0))}.")
+    return Restoration(before, after, not ground.is_picture(faults.to_plane(before.grid.centre)))
 
 
 def back_slip(ground: Ground, trace: Polyline, slip: float, lift: float = 0.0, grid: Grid | None = None) -> Raster:

@@ -100,8 +100,8 @@ class Copd:
         for start, peak, end in self._basins(_LISTED_PROMINENCE):
             inside = [(draw, indexes[(indexes >= start) & (indexes <= end)]) for draw, indexes in found]
             again = [self.offsets[indexes[draw[indexes].argmax()]] for draw, indexes in inside if len(indexes)]
-            bounds = np.percentile(again, [2.5, 97.5]).tolist() if again else []
-            position = Bounded(float(self.offsets[peak]), *bounds)
+            spread = Bounded.of_draws(np.array(again)) if again else Bounded()
+            position = spread._replace(best=float(self.offsets[peak]))
             peaks.append(Peak(position, float(self.density[peak]), self._count(start, end), len(again) / len(found)))
         return peaks
 
@@ -191,7 +191,7 @@ def flag_cumulative(densities: Densities, positions: Array, first: Gaussian, dis
     ``distance``; probably where the whole range is over two sigmas above the first peak. ``positions`` are in
     metres, one for each of ``densities``.
     """
-    flags = np.where(densities.low > first.mean + 2 * first.sigma, "probably", "no")
+    flags = np.where(densities.low > Bounded.of_sigma(first.mean, first.sigma).high, "probably", "no")
     placed = np.flatnonzero(np.isfinite(positions).all(axis=1))
     tree = cKDTree(positions[placed])
     for index in placed:

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
-from ..data.offsets import QUALITIES, Bounded, bounds_problem
+from ..data.offsets import QUALITIES, SIGMAS_IN_BOUND, Bounded, bounds_problem, mirrored_bounds
 
 QUALITY_WEIGHTS = {  # for high, medium, low and unrated offsets
     "fit": (1.0, 1.0, 1.0, 1.0),
@@ -18,7 +18,6 @@ QUALITY_WEIGHTS = {  # for high, medium, low and unrated offsets
     "medium": (1.0, 1.0, 0.0, 0.0),
     "weights": (1.0, 0.5, 0.25, 0.25),
 }
-SIGMAS_IN_BOUND = 2.0  # a bound lies this many standard deviations from the best value
 _CHUNK = 256  # offsets whose densities are in memory at a time
 
 
@@ -95,10 +94,10 @@ def usable_densities(
     best, low, high = estimates.T
     present = np.isfinite(best) & (weight > 0)
     require(present.any(), "No offset counts: they are all empty, or left out by their quality or weight.")
-    crossed = present & ((low > best) | (high < best))
+    crossed = present & Bounded(best, low, high).crossed
     for row in np.flatnonzero(crossed):
         progress.warn(f"{labels[row]}: {bounds_problem(Bounded(*estimates[row]))}, so it was left out.")
-    low, high = np.where(np.isnan(low), 2 * best - high, low), np.where(np.isnan(high), 2 * best - low, high)
+    low, high = mirrored_bounds(best, low, high)
     kept, wide = present & ~crossed, present & ~crossed & (high > low)
     require(
         wide.any(),

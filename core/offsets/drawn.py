@@ -14,9 +14,22 @@ import numpy as np
 from shapely.geometry import LineString
 
 from ..base.arrays import Array, rms
+from ..base.progress import SILENT, Progress
 from ..base.table import name_key
-from ..data.offsets import SENSES, Bounded, Offset, SiteProblem, add_strands, bounds_problem, check, suggest_quality
+from ..data.features import FeatureTable
+from ..data.offsets import (
+    SENSES,
+    SIGMAS_IN_BOUND,
+    Bounded,
+    Offset,
+    SiteProblem,
+    add_strands,
+    bounds_problem,
+    check,
+    suggest_quality,
+)
 from ..geo.polyline import Polyline
+from .sites import OffsetLayer, OffsetSites, optional_text
 from .traces import FaultMap, Place, has_length, main_axis
 
 ROLES = ("best", "min", "max")
@@ -53,6 +66,29 @@ def role_of(text: str) -> str:
     raise SiteProblem(f"'{text}' is not a role: use best, min or max")
 
 
+def measure_lines(
+    layer: FeatureTable,
+    traces: FeatureTable,
+    fields: Mapping[str, str],
+    segments: bool,
+    precision: float,
+    sense: str = "",
+    progress: Progress = SILENT,
+) -> OffsetLayer:
+    """Every site of a layer of lines, with any "site" and "role" in ``fields``. Segments take the ``sense`` given."""
+    faults = FaultMap.of_layer(traces, progress)
+    names, roles = (optional_text(layer.table, fields.get(column)) for column in ("site", "role"))
+    by_site: dict[str, list[tuple[str, Array]]] = {}
+    for row, (name, role, parts) in enumerate(zip(names, roles, layer.lines())):
+        by_site.setdefault(name or layer.table.label(row), []).extend((role, part) for part in parts)
+    drawn = [measure_drawn(faults, lines, segments, precision) for lines in progress.each(list(by_site.values()))]
+    offsets = [one.offset for one in drawn]
+    if segments and sense in SENSES:
+        offsets = [replace(offset, sense=sense) if offset.measured else offset for offset in offsets]
+    sites = OffsetSites.at(faults, np.array([one.position for one in drawn]), layer.crs, list(by_site))
+    return sites.layer(offsets, progress)
+
+
 def measure_drawn(faults: FaultMap, lines: Sequence[tuple[str, Array]], segments: bool, precision: float) -> Drawn:
     """One site, from its role texts and lines of longitude and latitude. A problem is noted, and not raised."""
     usable = [(role, faults.to_plane(line)) for role, line in lines if has_length(line)]
@@ -64,7 +100,7 @@ def measure_drawn(faults: FaultMap, lines: Sequence[tuple[str, Array]], segments
         return (offset_from_segments if segments else offset_from_markers)(faults, by_role, precision)
     except SiteProblem as problem:
         middle = np.mean([line.mean(axis=0) for _, line in usable], axis=0) if usable else np.full(2, np.nan)
-        return Drawn(Offset(quality="low", note=str(problem)), middle)
+        return Drawn(Offset.failed(problem), middle)
 
 
 def offset_from_markers(faults: FaultMap, lines: Mapping[str, Sequence[Array]], precision: float) -> Drawn:
@@ -107,8 +143,7 @@ def offset_from_segments(faults: FaultMap, lines: Mapping[str, Sequence[Array]],
     best, low, high = (
         sum(_span(faults, segment) for segment in lines[role]) if lines.get(role) else math.nan for role in ROLES
     )
-    rough = Bounded.around(best, 2 * precision).size()
-    size = Bounded(best, rough.low if math.isnan(low) else low, rough.high if math.isnan(high) else high)
+    size = Bounded(best, low, high).filled(Bounded.of_sigma(best, precision).size())
     return Drawn(with_size(Offset(), size), np.mean([(line[0] + line[-1]) / 2 for line in lines["best"]], axis=0))
 
 
@@ -188,6 +223,6 @@ def _slip(pair: tuple[Piercing, Piercing]) -> float:
 def _offset_across(pair: tuple[Piercing, Piercing], precision: float) -> Offset:
     """Sharpness cannot be told from lines, so the suggested quality takes it for granted."""
     angle, straight = min(half.angle for half in pair), max(half.wander for half in pair) < 0.03
-    margin = math.hypot(pair[0].error, pair[1].error, 2 * precision)
+    margin = math.hypot(pair[0].error, pair[1].error, SIGMAS_IN_BOUND * precision)
     quality = suggest_quality(straight, True, angle)
     return Offset.from_slip(Bounded.around(_slip(pair), margin), quality=quality, crossing_angle=angle)

@@ -91,7 +91,7 @@ def match_pair(ground: Ground, place: Place, pair: Pair) -> Match:
     ends = crossing.left + step * shift / 2, crossing.right - step * shift / 2
     straightness = _straightness(place, ends, pair.width)
     return Match(
-        Bounded.around(straightness * (projected + step * shift), 2 * sigma),
+        Bounded.of_sigma(straightness * (projected + step * shift), sigma),
         _left_up(left, right),
         min(scale, 1 / scale),
         math.sqrt(1 - misfits.min()),
@@ -191,4 +191,4 @@ def _left_up(left: Half, right: Half) -> Bounded:
     choices = (slice(3, None), slice(None), slice(-7, None))
     steps = np.array([(left.level_at_fault(rows) - right.level_at_fault(rows))[beside] for rows in choices])
     best = steps[0].mean()
-    return Bounded.around(best, 2 * rms(steps - best))
+    return Bounded.of_sigma(best, rms(steps - best))

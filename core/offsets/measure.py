@@ -12,11 +12,14 @@ from ..base.arrays import Array
 from ..base.errors import require_positive
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
+from ..data.features import FeatureTable
 from ..data.offsets import SENSES, Offset, SiteProblem, check, suggest_quality
+from ..geo.raster import Raster
 from .ground import Ground, place_site
 from .markers import SIDES, Level, Marker, find_markers, read_levels, widest_marker
 from .matching import Match, match_pair
 from .pairing import CREDIBLE_CONTRAST, Pair, neighbours_sense, rank_pairs, sense_margin
+from .sites import OffsetLayer, OffsetSites
 from .traces import FaultMap, Place
 
 SHARP_CONTRAST = 5.0
@@ -73,7 +76,7 @@ class Survey:
                 f"the best match, {abs(match.slip.best):.3g} m, is beyond the largest offset",
             )
         except SiteProblem as problem:
-            return Measurement(Offset(quality="low", note=str(problem)))
+            return Measurement(Offset.failed(problem))
         offset = _describe(match, pairs)
         if self.heights or (self.heights is None and not self.ground.is_picture(point)):
             offset = offset.with_vertical(match.left_up, self.faults.strike(place, 14 * match.width))
@@ -127,6 +130,31 @@ class Survey:
             and abs(marker.along) <= reach / 2
             and 0 <= place.along + marker.along <= place.trace.length
         ]
+
+
+def measure_markers(
+    raster: Raster,
+    traces: FeatureTable,
+    sites: FeatureTable | None,
+    max_offset: float,
+    heights: bool | None = None,
+    sense: str = "",
+    progress: Progress = SILENT,
+) -> tuple[OffsetLayer, Ground]:
+    """The offsets at the sites, or of every marker that a search finds, and the ground that shows them."""
+    faults = FaultMap.of_layer(traces, progress)
+    ground = Ground(raster, faults.plane, 0 if heights else None)
+    survey = Survey(faults, ground, max_offset, heights, sense)
+    progress.info(f"Pixels are {ground.pixel:.3g} m on the ground. A DEM's heights are taken to be metres.")
+    if sites is None:
+        points, found = survey.search(progress)
+        places = OffsetSites.at(faults, points, raster.grid.crs)
+        if not found:
+            progress.warn("No marker was found. Check that the traces lie on the fault, and the largest offset.")
+    else:
+        places = OffsetSites.of_layer(sites, faults)
+        found = survey.measure_all(places.points, progress)
+    return places.layer([one.offset for one in found], progress, found, **match_columns(found)), ground
 
 
 def _describe(match: Match, pairs: list[Pair]) -> Offset:

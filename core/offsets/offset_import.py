@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, lenient_numbers, name_key, parse_number
-from ..data.offsets import Bounded, Offset, bounds_problem
-from .densities import SIGMAS_IN_BOUND
+from ..base.units import METRES, length_factor
+from ..data.features import ArrayFeatures, FeatureTable
+from ..data.offsets import Bounded, Offset, bounds_problem, completed_estimates
 from .drawn import with_size
+from .sites import SITE_COLUMNS, OffsetLayer, OffsetSites, optional_text
+from .traces import FaultMap
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+METRES_PER_UNIT = {unit: length_factor(unit) for unit in METRES}
 PARTS = ("", "_min", "_max", "_sigma")
 
 # A column's name is a stem, which says what was measured, and an ending. fps, vs and sh are the Fault Displacement
@@ -34,7 +38,7 @@ _ENDINGS = {
     "_minus": ("minus", "error", "err", "uncertainty"),
 }
 _OTHER_COLUMNS = {
-    "site": ("site", "site_id", "site_name", "name", "station", "id", "thesis_id", "pt_id", "index"),
+    "site": SITE_COLUMNS,
     "sense": ("sense", "slip_sense", "fps_style"),
     "quality": ("quality", "confidence", "rating"),
 }
@@ -46,22 +50,38 @@ _QUALITIES = {
 }
 
 
+def import_layer(
+    layer: FeatureTable, traces: FeatureTable | None, chosen: Mapping[str, str], unit: str, progress: Progress = SILENT
+) -> OffsetLayer:
+    """An offset layer from someone's points. See ``find_columns`` and ``import_offsets``."""
+    faults = None if traces is None else FaultMap.of_layer(traces, progress)
+    columns = find_columns(layer.table, chosen)
+    sites = OffsetSites.of_layer(layer, faults, columns.get("site"))
+    return sites.layer(import_offsets(layer.table, columns, unit, progress), progress)
+
+
+def import_table(
+    table: Table,
+    lonlat: Array,
+    traces: FeatureTable | None,
+    chosen: Mapping[str, str],
+    unit: str,
+    progress: Progress = SILENT,
+) -> OffsetLayer:
+    """``import_layer`` for a table of text, and the positions of its rows."""
+    points = ArrayFeatures(table, "Point", [[point[None]] for point in lonlat])
+    layer = import_layer(points, traces, chosen, unit, progress)
+    return replace(layer, sites=replace(layer.sites, columns=typed_columns(table)))
+
+
 def read_estimates(table: Table, columns: Mapping[str, str], quantity: str, progress: Progress = SILENT) -> Array:
     """Rows of best, minimum and maximum, from the ``columns`` for ``quantity`` and its "_min", "_sigma" and so on.
 
     A sigma gives bounds at two sigmas. A range alone gives its middle as the best value.
     """
-    best, low, high, sigma, plus, minus = (
-        lenient_numbers(table, columns[quantity + part], progress)
-        if quantity + part in columns
-        else np.full(len(table), np.nan)
-        for part in _ENDINGS
-    )
-    best = np.where(np.isnan(best), (low + high) / 2, best)
-    minus, plus = (np.where(np.isnan(sigma), np.abs(error), SIGMAS_IN_BOUND * sigma) for error in (minus, plus))
-    return np.column_stack(
-        [best, np.where(np.isnan(low), best - minus, low), np.where(np.isnan(high), best + plus, high)]
-    )
+    names = [columns.get(quantity + part) for part in _ENDINGS]
+    missing = np.full(len(table), np.nan)
+    return completed_estimates(*(lenient_numbers(table, name, progress) if name else missing for name in names))
 
 
 def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
@@ -170,15 +190,7 @@ def read_senses(table: Table, name: str | None) -> list[str]:
 
 def _words(table: Table, name: str | None, meanings: Mapping[str, tuple[str, ...]]) -> list[str]:
     lookup = {word: meaning for meaning, spellings in meanings.items() for word in spellings}
-    cells = table.text(name) if name else [""] * len(table)
-    return [lookup.get(name_key(cell).removesuffix("lateral"), "") for cell in cells]
-
-
-def site_names(table: Table, name: str | None = None) -> list[str]:
-    """A name for each row: from the column given or one that is named like it, and else its number."""
-    name = name or table.find(*_OTHER_COLUMNS["site"])
-    cells = table.text(name) if name else [""] * len(table)
-    return [cell.removesuffix(".0") or str(row + 1) for row, cell in enumerate(cells)]
+    return [lookup.get(name_key(cell).removesuffix("lateral"), "") for cell in optional_text(table, name)]
 
 
 def typed_columns(table: Table) -> dict[str, Any]:

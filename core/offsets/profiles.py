@@ -1,17 +1,28 @@
-"""Offsets from profiles across a fault: scarps on a DEM or a surveyed line, and steps in displacement rasters."""
+"""Offsets from profiles across a fault: scarps on a DEM or a surveyed line, and steps in displacement rasters.
+
+Lengths are metres. A spacing or width that is None or 0 takes its default, which follows the size of the pixels.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.parallel import parallel_map
+from ..base.progress import SILENT, Progress
+from ..base.table import Table
+from ..data.features import FeatureTable
 from ..data.offsets import Bounded, Offset, SiteProblem, check, estimate_columns
+from ..geo.raster import Raster
 from .ground import Ground, place_site
 from .scarps import DipSlip, measure_scarp, slip_on_fault
+from .sites import OffsetLayer, OffsetSites
 from .steps import Step, fit_step, stacked_profile, without_outliers
 from .traces import FaultMap, main_axis
 
@@ -46,7 +57,7 @@ class ScarpFit:
             place = place_site(faults, ground, point, max(reach, 50 * ground.pixel))
             step = measure_scarp(*stacked_profile(ground, place, reach, swath), width, length, self.seed)
         except SiteProblem as problem:
-            return Profiled(Offset(quality="low", note=str(problem)))
+            return Profiled(Offset.failed(problem))
         return self._result(step, faults.strike(place, reach))
 
     def on_survey(self, survey: Array, point: Array, width: float | None, length: float | None) -> Profiled:
@@ -64,7 +75,7 @@ class ScarpFit:
             heights = np.interp(even, distance[order], height[order], np.nan, np.nan)
             step = measure_scarp(even, heights, width, length, self.seed)
         except SiteProblem as problem:
-            return Profiled(Offset(quality="low", note=str(problem)))
+            return Profiled(Offset.failed(problem))
         return self._result(step, math.degrees(math.atan2(*axis)) + 90)
 
     def _result(self, step: Step, strike: float) -> Profiled:
@@ -110,7 +121,7 @@ def displacement_offset(
             for name, (away, values) in parts.items()
         }
     except SiteProblem as problem:
-        return Profiled(Offset(quality="low", note=str(problem)))
+        return Profiled(Offset.failed(problem))
     sizes = {name: Bounded.of_draws(step.heights) for name, step in steps.items()}
     offset = Offset.from_slip(sizes["along"], quality=_quality(sizes["along"]))
     return Profiled(offset.with_vertical(sizes.get("up", Bounded()), strike), steps, opening=sizes["across"])
@@ -121,3 +132,85 @@ def _quality(estimate: Bounded) -> str:
     if estimate.low <= 0 <= estimate.high:
         return "low"
     return "high" if estimate.high - estimate.low < abs(estimate.best) / 2 else "medium"
+
+
+class ScarpSizes(NamedTuple):
+    """The scarps' width, and the length fitted on each side. A site's own, in a field, rules where it is above 0."""
+
+    width: float | None = None
+    length: float | None = None
+    width_field: str = ""
+    length_field: str = ""
+
+    def at(self, sites: OffsetSites) -> list[tuple[Array, float | None, float | None]]:
+        """Each site's point, width and length; None for one that is to be found from the profile."""
+
+        def sizes(common: float | None, column: str) -> list[float | None]:
+            own = Table(sites.columns, "The sites").numbers(column) if column else np.zeros(len(sites.points))
+            return [float(value) if value > 0 else common or None for value in own]
+
+        return list(zip(sites.points, sizes(self.width, self.width_field), sizes(self.length, self.length_field)))
+
+
+def scarps_on_dem(
+    dem: Raster,
+    traces: FeatureTable,
+    sites: FeatureTable | None,
+    fit: ScarpFit,
+    sizes: ScarpSizes,
+    spacing: float | None = None,
+    swath: float | None = None,
+    progress: Progress = SILENT,
+) -> OffsetLayer:
+    """Scarps in stacks of profiles that are ``swath`` wide."""
+    faults = FaultMap.of_layer(traces, progress)
+    ground = Ground(dem, faults.plane, 0)
+    places = _places(sites, faults, ground, spacing or 50 * ground.pixel, progress)
+    measure = partial(fit.on_dem, faults, ground, swath or 5 * ground.pixel)
+    results = list(parallel_map(lambda site: measure(*site), sizes.at(places), progress))
+    return places.layer([one.offset for one in results], progress, results, **scarp_columns(results))
+
+
+def scarps_on_survey(
+    profile: Array, sites: FeatureTable, fit: ScarpFit, sizes: ScarpSizes, progress: Progress = SILENT
+) -> OffsetLayer:
+    """Scarps on a ``profile`` whose rows are longitude, latitude and height."""
+    places = OffsetSites.of_layer(sites)
+    survey = np.column_stack([places.faults.to_plane(profile[:, :2]), profile[:, 2]])
+    results = [fit.on_survey(survey, *site) for site in progress.each(sizes.at(places))]
+    return places.layer([one.offset for one in results], progress, results, **scarp_columns(results))
+
+
+def displacement_steps(
+    rasters: Mapping[str, Raster],
+    traces: FeatureTable,
+    sites: FeatureTable | None,
+    spacing: float | None = None,
+    swath: float | None = None,
+    zone: float | None = None,
+    length: float | None = None,
+    seed: int = 0,
+    progress: Progress = SILENT,
+) -> OffsetLayer:
+    """Steps in displacement rasters named "east", "north" and, optionally, "up". See ``displacement_offset``."""
+    faults = FaultMap.of_layer(traces, progress)
+    grounds = {name: Ground(raster, faults.plane, 0) for name, raster in rasters.items()}
+    pixel = grounds["east"].pixel
+    swath, zone, length = swath or 20 * pixel, zone or 8 * pixel, length or 30 * pixel
+    progress.info(f"Stacks are {swath:.4g} m wide, and {length:.4g} m is fitted beyond a {zone:.4g} m zone.")
+    places = _places(sites, faults, grounds["east"], spacing or swath, progress)
+    measure = partial(displacement_offset, faults, grounds, swath, zone, length, seed)
+    results = list(parallel_map(measure, list(places.points), progress))
+    opening = estimate_columns("opening", [one.opening for one in results])
+    return places.layer([one.offset for one in results], progress, results, **opening)
+
+
+def _places(
+    sites: FeatureTable | None, faults: FaultMap, ground: Ground, spacing: float, progress: Progress
+) -> OffsetSites:
+    """The sites, or else points on the raster that are ``spacing`` apart along the traces."""
+    if sites is not None:
+        return OffsetSites.of_layer(sites, faults)
+    points = faults.stations(spacing, ground.covers)
+    progress.info(f"{len(points):,} profiles, {spacing:.4g} m apart.")
+    return OffsetSites.at(faults, points, ground.raster.grid.crs)

@@ -24,6 +24,14 @@ class Partition(NamedTuple):
     total: float
 
 
+def full_range(estimate: Bounded, name: str) -> Bounded:
+    """The estimate, with the best value for a bound that is left out. Wrong bounds are an error."""
+    estimate = estimate.filled(estimate.best)
+    require(np.isfinite(estimate).all(), f"{name}: {estimate.best:g} or one of its bounds is not a finite number.")
+    require(not estimate.crossed, f"{name}: {bounds_problem(estimate)}.")
+    return estimate
+
+
 def slip_rate_draws(offset: Bounded, age_years: Bounded, seed: int = 0) -> Array:
     """Monte Carlo slip rates in mm/yr, from triangular densities of the offset (m) and of its age."""
     rng = np.random.default_rng(seed)
@@ -33,8 +41,7 @@ def slip_rate_draws(offset: Bounded, age_years: Bounded, seed: int = 0) -> Array
 
 
 def _triangular(estimate: Bounded, name: str, rng: np.random.Generator) -> Array:
-    best, low, high = estimate
-    require(low <= best <= high, f"For the {name}, {bounds_problem(estimate)}.")
+    best, low, high = full_range(estimate, f"The {name}")
     return rng.triangular(low, best, high, _DRAWS) if high > low else np.full(_DRAWS, best)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -11,7 +11,9 @@ from shapely.geometry import LineString
 
 from ..base.arrays import Array, rms
 from ..base.progress import SILENT, Progress
+from ..data.features import FeatureTable
 from ..data.offsets import SiteProblem, check
+from ..geo import geodesy
 from ..geo.polyline import Polyline
 from ..geo.raster import Raster
 from .ground import Ground
@@ -31,6 +33,21 @@ class Refined(NamedTuple):
     moved: float = math.nan  # root mean square, m
     contrast: float = math.nan  # the response on the path over that of the whole corridor
     problem: str = ""
+
+
+def refine_layer(
+    raster: Raster, layer: FeatureTable, feature: str, corridor: float | None = None, progress: Progress = SILENT
+) -> tuple[dict[str, Any], list[Array]]:
+    """``refine_line`` for every part of every feature: the fields of each, and its line in the layer's CRS."""
+    parts = [(row, part) for row, lines in enumerate(layer.lines()) for part in lines or [np.empty((0, 2))]]
+    refined = [refine_line(raster, line, feature, corridor, share) for (_, line), share in progress.parts(parts)]
+    for (row, _), result in zip(parts, refined):
+        if result.problem:
+            progress.warn(f"{layer.table.label(row)} is unchanged: {result.problem}.")
+    columns = {name: [values[row] for row, _ in parts] for name, values in layer.table.columns.items()}
+    columns.update(moved_m=[one.moved for one in refined], contrast=[one.contrast for one in refined])
+    lines = [geodesy.transform(one.line[:, 0], one.line[:, 1], geodesy.WGS84, layer.crs) for one in refined]
+    return columns, [np.column_stack(line) for line in lines]
 
 
 def refine_line(

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from shapely.geometry import LineString
 
 from ..base.arrays import Array
-from ..base.errors import require
+from ..base.errors import listing, require
 from ..base.progress import SILENT, Progress
+from ..data.features import FeatureTable
 from ..data.moment import magnitude_from_moment
-from ..data.offsets import Bounded, bounds_problem
+from ..data.offsets import Bounded, bounds_problem, estimate_columns
 from ..geo import geodesy
-from .traces import FaultMap
+from .offset_import import read_estimates
+from .traces import NAMED, FaultMap
 
 # Wells and Coppersmith (1994): M = a + b log10(size), as a, b and sigma. Their reverse-fault relation for slip is
 # not significant, so that of all faults stands in.
@@ -68,6 +71,28 @@ def section_between(faults: FaultMap, start: float, end: float) -> Section:
     return Section(start / 1000, end / 1000, strike, faults.to_lonlat(points))
 
 
+def rupture_section_columns(sections: list[Section]) -> dict[str, Any]:
+    """The sections as a table, numbered from 1."""
+    starts, ends, strikes, _ = zip(*sections)
+    numbers, lengths = range(1, len(sections) + 1), [end - start for start, end in zip(starts, ends)]
+    return {"section": numbers, "length_km": lengths, "strike": strikes, "from_km": starts, "to_km": ends}
+
+
+def locate_along(
+    layer: FeatureTable, traces: FeatureTable, tolerance_km: float | None = None, progress: Progress = SILENT
+) -> dict[str, Any]:
+    """Each point's distance along the fault (km) and from the nearest strand (m), and the number of its section."""
+    faults = FaultMap.of_layer(traces, progress)
+    points = faults.to_plane(np.column_stack(layer.points()))
+    along = faults.along_km(points)
+    if unplaced := [layer.table.label(int(row)) for row in np.flatnonzero(np.isnan(along))]:
+        progress.warn(f"Without a position, and so without a distance: {listing(unplaced, NAMED)}.")
+    away = [abs(faults.place(xy).left) if np.isfinite(xy).all() else None for xy in progress.each(list(points))]
+    starts = [section.start_km for section in split_sections(faults, tolerance_km)]
+    numbers = [None if np.isnan(km) else int(np.searchsorted(starts, km, "right")) for km in along]
+    return {"along_km": along, "fault_m": away, "section": numbers}
+
+
 def ground_length_km(parts: list[Array]) -> float:
     """The geodesic length of lines of longitude and latitude."""
     steps = [geodesy.azimuth_and_distance(*part[:-1].T, *part[1:].T)[1] for part in parts if len(part) > 1]
@@ -94,15 +119,50 @@ class Rupture:
         totals = np.nansum(np.where(np.isnan(self.moments), self.moments[:, :1], self.moments), axis=0)
         return Bounded(*np.where(np.isfinite(self.moments).any(axis=0), totals, np.nan).tolist())
 
+    @property
+    def magnitude(self) -> Bounded:
+        """Mw of the total moment."""
+        return Bounded(*magnitude_from_moment(self.moment).tolist())
+
+    def columns(self) -> dict[str, Array]:
+        """A row for each section."""
+        return {
+            "length_km": self.lengths_km,
+            **estimate_columns("slip", self.slips),
+            **estimate_columns("moment", self.moments),
+            **estimate_columns("mw", magnitude_from_moment(self.moments)),
+        }
+
     def magnitudes(self, style: str = "all") -> dict[str, Bounded]:
         """Mw from the moment, and then from each scaling relation."""
         slip = float(np.nansum(self.slips[:, 0] * self.lengths_km)) / self.length_km
         return {
-            "Slip and area": Bounded(*magnitude_from_moment(self.moment).tolist()),
+            "Slip and area": self.magnitude,
             "Length scaling": scaling_magnitude("length", self.length_km, style),
             "Area scaling": scaling_magnitude("area", self.length_km * self.width_km, style),
             "Slip scaling": scaling_magnitude("slip", slip, style),
         }
+
+
+def size_layer(
+    layer: FeatureTable,
+    fields: Mapping[str, str],
+    slip: Bounded,
+    sigma: float | None,
+    width_km: float,
+    shear_modulus_gpa: float,
+    progress: Progress = SILENT,
+) -> Rupture:
+    """``size_rupture`` for a layer of sections, whose slip, slip_min and slip_max (m) ``fields`` may name.
+
+    A field rules, and ``slip`` fills in. Bounds that are still missing lie one ``sigma`` either way.
+    """
+    known = "slip" in fields or not math.isnan(slip.best)
+    require(known, "Choose a slip field, or give one average slip for all sections.")
+    given = [Bounded(*row).filled(slip) for row in read_estimates(layer.table, fields, "slip", progress)]
+    margin = math.nan if sigma is None else sigma
+    slips = np.array([one.filled(np.maximum(Bounded.around(one.best, margin), 0)) for one in given])
+    return size_rupture(layer.lines(), slips, list(layer.table.row_labels), width_km, shear_modulus_gpa, progress)
 
 
 def size_rupture(
@@ -120,13 +180,13 @@ def size_rupture(
         f"The shear modulus is {shear_modulus_gpa:g} GPa. Give it in gigapascals; the crust has about 30.",
     )
     lengths, slips = np.array([ground_length_km(parts) for parts in lines]), np.array(slips, dtype=float)
-    for row, (best, low, high) in enumerate(slips.tolist()):
-        if not (lengths[row] > 0 and best >= 0):
+    for row, slip in enumerate(Bounded(*values) for values in slips.tolist()):
+        if not (lengths[row] > 0 and slip.best >= 0):
             reason = "its slip is empty or negative" if lengths[row] > 0 else "it has no length"
             progress.warn(f"{labels[row]} adds no moment: {reason}.")
             slips[row] = np.nan
-        elif low > best or high < best:
-            progress.warn(f"{labels[row]}: {bounds_problem(Bounded(best, low, high))}, so its bounds are left out.")
+        elif slip.crossed:
+            progress.warn(f"{labels[row]}: {bounds_problem(slip)}, so its bounds are left out.")
             slips[row, 1:] = np.nan
     moments = shear_modulus_gpa * 1e9 * slips * lengths[:, None] * 1e3 * width_km * 1e3
     require(np.nansum(moments[:, 0]) > 0, "No section has both a length and a slip above 0.")

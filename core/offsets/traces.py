@@ -14,11 +14,14 @@ from shapely.geometry import MultiLineString
 from shapely.ops import linemerge
 
 from ..base.arrays import Array
-from ..base.errors import require
+from ..base.errors import listing, require
+from ..base.progress import SILENT, Progress
+from ..data.features import FeatureTable
 from ..geo.geodesy import LocalPlane
 from ..geo.polyline import Polyline
 
 MAX_STATIONS = 100_000
+NAMED = 20  # features with one problem that are listed in a warning
 _REFERENCE_BINS = 60
 _SAMPLES = 20_000  # along all strands, for the reference line and the search for the nearest strand
 
@@ -56,6 +59,16 @@ class FaultMap:
         self._axis = main_axis(np.concatenate([_evenly(Polyline(part), 20) for part in parts]))
         forward = [part if (part[-1] - part[0]) @ self._axis >= 0 else part[::-1] for part in parts]
         self.strands = [Polyline(part) for part in sorted(forward, key=lambda part: part[0] @ self._axis)]
+
+    @classmethod
+    def of_layer(cls, layer: FeatureTable, progress: Progress = SILENT) -> FaultMap:
+        """The lines of a layer. Features without a usable line are named and passed over."""
+        lines, source = layer.lines(), layer.table.source
+        empty = [layer.table.label(row) for row, parts in enumerate(lines) if not any(map(has_length, parts))]
+        require(len(empty) < len(lines), f"{source} has no fault trace: its lines are empty or have no length.")
+        if empty:
+            progress.warn(f"{source}: passed over for being empty or having no length: {listing(empty, NAMED)}.")
+        return cls([part for parts in lines for part in parts])
 
     @classmethod
     def through(cls, lonlat: Array) -> FaultMap:

@@ -10,7 +10,6 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
 from ...algorithms.adapters.features import read_features
-from ...algorithms.adapters.offsets import fault_map
 from ...algorithms.adapters.rasters import as_raster
 from ...core.base.arrays import Array
 from ...core.base.errors import require
@@ -44,7 +43,7 @@ class Session(QObject):
             require(self.traces.layer is not None, "Choose a layer of fault traces, or make new layers.")
             features = read_features(self.traces.layer)
             require(len(features), "Draw a fault trace first, with 'Add trace'.")
-            self._faults = fault_map(features, QUIET)
+            self._faults = FaultMap.of_layer(features, QUIET)
         return self._faults
 
     def clear(self) -> None:

@@ -19,7 +19,8 @@ from ...core.base.progress import Progress
 from ...core.base.table import Table
 from ...core.data.offsets import Offset
 from ...core.geo import geodesy
-from ...core.offsets.offset_import import find_columns, import_offsets, site_names
+from ...core.offsets.offset_import import find_columns, import_offsets
+from ...core.offsets.sites import optional_text, site_names
 from .layers import OFFSET_FIELDS
 
 QUIET = Progress(info=lambda message: None, warn=lambda message: None)
@@ -37,7 +38,7 @@ class StoredOffsets:
     table: Table
 
     def text(self, field: str, row: int) -> str:
-        return self.table.text(field)[row] if self.table.find(field) else ""
+        return optional_text(self.table, self.table.find(field))[row]
 
 
 def read_offsets(layer: QgsVectorLayer) -> StoredOffsets:
@@ -50,7 +51,7 @@ def read_offsets(layer: QgsVectorLayer) -> StoredOffsets:
     with suppress(InputError):  # the user has no such fields
         older = import_offsets(own, find_columns(own, {}), "auto", QUIET)
         offsets = [new if new.measured else old for new, old in zip(offsets, older)]
-    notes, sides = (table.text(name) if name in ours else [""] * len(features) for name in ("note", "up_side"))
+    notes, sides = (optional_text(table, ours.get(name)) for name in ("note", "up_side"))
     offsets = [
         replace(offset, note=note, up_side=side, crossing_angle=angle)
         for offset, note, side, angle in zip(offsets, notes, sides, table.optional_numbers("angle"))

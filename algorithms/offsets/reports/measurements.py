@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,7 @@ from ....core.base.arrays import Array
 from ....core.geo.raster import Raster
 from ....core.geo.resample import preview
 from ....core.offsets.ground import Ground, fill_gaps
-from ....core.offsets.measure import Measurement, Survey
-from ....core.offsets.profiles import Profiled
+from ....core.offsets.sites import OffsetLayer
 from ....core.offsets.steps import Step
 from ...adapters.report import Report
 from .plots import SIDE_COLOURS, draw_match, draw_slip_profile
@@ -35,8 +33,9 @@ _HEADINGS = {
 _STEP_LABELS = {"height": "Height", "along": "Fault-parallel", "across": "Fault-normal", "up": "Vertical"}
 
 
-def describe_offsets(report: Report, columns: Mapping[str, Any]) -> None:
-    """The slip profile and the table of an offset layer."""
+def describe_offsets(report: Report, layer: OffsetLayer, ground: Ground | None) -> None:
+    """The slip profile and the table of an offset layer, then its matches on the ``ground`` or its profiles."""
+    columns = layer.fields
     for name, kind in (("offset", "Lateral"), ("vertical", "Vertical")):
         if np.isfinite(columns[name] + columns["along_km"]).any():
             with report.figure(f"{kind} offsets along the fault, with their bounds.", height=3.2) as axes:
@@ -44,12 +43,15 @@ def describe_offsets(report: Report, columns: Mapping[str, Any]) -> None:
                 axes.legend(title="Quality", fontsize="small")
     filled = [name for name in _HEADINGS if any(value and value == value for value in columns.get(name, ()))]
     report.table({_HEADINGS[name]: columns[name] for name in filled})
+    if ground:
+        _describe_matches(report, layer, ground)
+    else:
+        _describe_profiles(report, layer)
 
 
-def describe_matches(report: Report, columns: Mapping[str, Any], survey: Survey, found: Sequence[Measurement]) -> None:
-    """The offsets, then the evidence for each of the first few."""
-    describe_offsets(report, columns)
-    matched = [(name, m, m.place, m.match) for name, m in zip(columns["site"], found) if m.place and m.match]
+def _describe_matches(report: Report, layer: OffsetLayer, ground: Ground) -> None:
+    """The evidence for each of the first few offsets."""
+    matched = [(name, m, m.place, m.match) for name, m in zip(layer.sites.names, layer.evidence) if m.place and m.match]
     if matched:
         report.heading("Sites" if len(matched) <= MAX_FIGURES else f"The first {MAX_FIGURES} sites")
     for name, measurement, place, match in matched[:MAX_FIGURES]:
@@ -59,11 +61,11 @@ def describe_matches(report: Report, columns: Mapping[str, Any], survey: Survey,
             along, left = np.linspace(-reach, reach, 240), np.linspace(-reach / 2, reach / 2, 120)[:, None]
             for panel, slip, title in zip(axes, (0, match.slip.best), ("As it is", "Back-slipped")):
                 points = place.points(along + np.mean(match.ends) + slip / 2 * np.sign(left), left, reach)
-                _draw_ground(panel, survey.ground, points, reach, measurement.offset.up_side != "")
+                _draw_ground(panel, ground, points, reach, measurement.offset.up_side != "")
                 panel.set(title=title, xlabel="Along the fault (m)", ylabel="Across (m)")
             for half, end, colour in zip(match.halves, match.ends, SIDE_COLOURS):
                 axes[0].plot(np.append(end, half.along) - np.mean(match.ends), np.append(0, half.left), color=colour)
-            draw_match(axes[2], axes[3], match, survey.faults.strike(place, reach))
+            draw_match(axes[2], axes[3], match, layer.sites.faults.strike(place, reach))
 
 
 def _draw_ground(axes: Any, ground: Ground, points: Array, reach: float, heights: bool) -> None:
@@ -79,10 +81,9 @@ def _shaded(heights: Array, pixel: float) -> Array:
     return np.where(np.isfinite(heights), shade, np.nan)
 
 
-def describe_profiles(report: Report, columns: Mapping[str, Any], results: Sequence[Profiled]) -> None:
-    """The offsets, then a spread of the profiles with their fitted lines."""
-    describe_offsets(report, columns)
-    fitted = [(name, result.steps) for name, result in zip(columns["site"], results) if result.steps]
+def _describe_profiles(report: Report, layer: OffsetLayer) -> None:
+    """A spread of the profiles with their fitted lines."""
+    fitted = [(name, result.steps) for name, result in zip(layer.sites.names, layer.evidence) if result.steps]
     panels = [(name, *step) for name, steps in fitted[:: len(fitted) // MAX_FIGURES + 1] for step in steps.items()]
     if not panels:
         return

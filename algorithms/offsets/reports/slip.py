@@ -48,7 +48,9 @@ def describe_copd(
             axes.figure.colorbar(image, ax=axes, label="Relative density")
 
 
-def describe_magnitude(report: Report, sections: Mapping[str, Any], magnitudes: Mapping[str, Bounded]) -> None:
+def describe_magnitude(
+    report: Report, labels: Sequence[str], sections: Mapping[str, Any], magnitudes: Mapping[str, Bounded]
+) -> None:
     """The magnitude from slip beside those from the scaling relations, and the sections that it sums."""
     best, low, high = np.array(list(magnitudes.values())).T
     caption = "The range from slip is that of the slip's bounds; the others are one sigma (Wells and Coppersmith 1994)."
@@ -59,10 +61,14 @@ def describe_magnitude(report: Report, sections: Mapping[str, Any], magnitudes: 
         axes.set(xlabel="Moment magnitude", ylim=(len(best) - 0.5, -0.5))
     report.table({"From": list(magnitudes), "Mw": best.round(2), "Min": low.round(2), "Max": high.round(2)})
     report.heading("Sections")
-    report.table(sections)
+    shown = {"Length (km)": "length_km", "Slip (m)": "slip", "Moment (N m)": "moment", "Mw": "mw"}
+    shown.update(Min="mw_min", Max="mw_max")
+    report.table({"Section": list(labels), **{heading: sections[name] for heading, name in shown.items()}})
 
 
-def describe_sections(report: Report, faults: FaultMap, sections: Sequence[Section]) -> None:
+def describe_sections(
+    report: Report, faults: FaultMap, sections: Sequence[Section], columns: Mapping[str, Any]
+) -> None:
     """A map of the strands and of the sections through them."""
     with report.figure("The mapped strands (grey) and the numbered sections.", height=5) as axes:
         gap = np.full((1, 2), np.nan)
@@ -73,9 +79,8 @@ def describe_sections(report: Report, faults: FaultMap, sections: Sequence[Secti
             axes.annotate(str(number), (line[0] + line[-1]) / 2, xytext=(6, 6), textcoords="offset points")
         axes.set(xlabel="East (km)", ylabel="North (km)")
         axes.set_aspect("equal", "datalim")
-    lengths = [section.end_km - section.start_km for section in sections]
-    strikes = [section.strike for section in sections]
-    report.table({"Section": range(1, len(sections) + 1), "Length (km)": lengths, "Strike (degrees)": strikes})
+    shown = {"Section": "section", "Length (km)": "length_km", "Strike (degrees)": "strike"}
+    report.table({heading: columns[name] for heading, name in shown.items()})
 
 
 def describe_rate(report: Report, draws: Array) -> None:

@@ -1,0 +1,100 @@
+"""The COPD of a table of offsets, and the tables that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.table import Table, lenient_numbers
+from ..geo import geodesy
+from .copd import Copd, Curves, Gaussian, along_strike, curves_by_section, flag_cumulative
+from .densities import quality_weights, usable_densities
+from .offset_import import read_estimates, read_qualities
+from .sites import optional_text
+from .traces import FaultMap
+
+
+@dataclass(frozen=True)
+class CopdFit:
+    """A cumulative offset probability density, and the slip of the last earthquake. ``save`` writes the curve.
+
+    Attributes
+    ----------
+    copd
+        The curve: ``density`` (per m) at ``offsets`` (m). ``highest`` is the offset of its highest peak, in m.
+    first_peak
+        The Gaussian fitted to the first peak: its ``mean`` and ``sigma``, in m.
+    curves
+        Both of those for "all" offsets, and for each section by its name.
+    table
+        The input.
+    """
+
+    copd: Copd
+    first_peak: Gaussian
+    curves: Curves
+    table: Table
+
+    def columns(self) -> dict[str, Array]:
+        return {"offset": self.copd.offsets, "density": self.copd.density}
+
+    def flags(self, lonlat: Array, nearby: float) -> list[str | None]:
+        """``flag_cumulative`` for each row, at ``lonlat``; None for one that does not count. ``nearby`` is in m."""
+        rows = self.copd.densities.rows
+        positions = 1000 * geodesy.positions_km(*lonlat[rows].T)
+        flags = dict(zip(rows.tolist(), flag_cumulative(self.copd.densities, positions, self.first_peak, nearby)))
+        return [flags.get(row) for row in range(len(self.table))]
+
+    def bins(
+        self, lonlat: Array, field: str, bin_km: float | None, required: bool, progress: Progress = SILENT
+    ) -> tuple[Array, Array, Array] | None:
+        """``along_strike``, by the distances in ``field`` or in along_km, or else along the trend of the points.
+
+        Offsets without any distance give None, unless the bins are ``required``.
+        """
+        name = field or self.table.find("along_km")
+        along = lenient_numbers(self.table, name, progress) if name else np.full(len(lonlat), np.nan)
+        if np.isnan(along).all() and np.isfinite(lonlat).any():
+            trend = FaultMap.through(lonlat)
+            along = trend.along_km(trend.to_plane(lonlat))
+        if np.isnan(along[self.copd.densities.rows]).all() and not required:
+            return None
+        return along_strike(self.copd, along, bin_km)
+
+
+def bin_columns(edges: Array, offsets: Array, density: Array) -> dict[str, Array]:
+    """The result of ``CopdFit.bins`` as a table."""
+    middles, sizes = np.meshgrid((edges[1:] + edges[:-1]) / 2, offsets, indexing="ij")
+    return {"along_km": middles.ravel(), "offset": sizes.ravel(), "density": density.ravel()}
+
+
+def fit_copd(
+    table: Table, fields: Mapping[str, str], shape: str = "auto", quality_use: str = "fit", progress: Progress = SILENT
+) -> CopdFit:
+    """``fields`` names the column of offset, and any of offset_min, offset_max, offset_sigma, quality, weight, section.
+
+    Without bounds or a sigma, the offset's name with "_min" and "_max" is looked for.
+    """
+    columns = {role: name for role, name in fields.items() if role.startswith("offset")}
+    if len(columns) == 1:
+        columns.update({f"offset{end}": n for end in ("_min", "_max") if (n := table.find(columns["offset"] + end))})
+    bounded = "offset_min" in columns and "offset_max" in columns
+    require(bounded or "offset_sigma" in columns, "Choose both a minimum and a maximum field, or a sigma field.")
+    weight, fitted = np.ones(len(table)), np.ones(len(table), dtype=bool)
+    if "quality" in fields:
+        weight, fitted = quality_weights(read_qualities(table, fields["quality"]), quality_use)
+    if "weight" in fields:
+        weight = weight * lenient_numbers(table, fields["weight"], progress)
+    shape = shape.replace("auto", "triangular" if bounded else "gaussian")
+    estimates = read_estimates(table, columns, "offset", progress)
+    densities = usable_densities(estimates, [table.label(row) for row in range(len(table))], weight, shape, progress)
+    progress.info(f"{len(densities):,} of {len(table):,} offsets count, as {shape} densities in metres.")
+    if not fitted[densities.rows].any():
+        progress.warn("No offset is of high quality, so the first peak is fitted to all of them.")
+    curves = curves_by_section(densities, fitted, optional_text(table, fields.get("section")))
+    return CopdFit(*curves["all"], curves, table)
