@@ -13,7 +13,7 @@ from ... import __version__
 from .errors import InputError, QTectonicsError, optional_library, require
 
 CONNECT_SECONDS = 5
-_PACKAGE = __name__.rsplit(".", 2)[0]  # tasks name their functions by it, whatever the plugin's folder is called
+_PACKAGE = __name__.rsplit(".", 3)[0]  # tasks name their functions by it, whatever the plugin's folder is called
 
 
 @contextmanager
