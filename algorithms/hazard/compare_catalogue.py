@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 from ..base import Algorithm
-from .recurrence_inputs import moment_map, read_recurrence, recurrence_parameters
+from .earthquake_rates import read_recurrence, recurrence_parameters
+from .moment_rate import moment_map
 
 if TYPE_CHECKING:
     from ..adapters.job import Job

@@ -15,12 +15,24 @@ FORMS = {
     "truncated": "Truncated: falls to zero at the maximum",
     "tapered": "Tapered: the maximum is the corner magnitude",
 }
-_INPUTS = {  # name: label, default, largest value in the dialog
-    "MOMENT_RATE": ("Moment rate (N m/yr)", None, 1e30),
-    "MAX_MAGNITUDE": ("Maximum magnitude (Mw)", 7.9, None),
-    "B_VALUE": ("b-value", 1.0, None),
-    "SEISMIC_FRACTION": ("Seismic fraction (0 to 1)", 1.0, None),
+_LABELS = {
+    "MOMENT_RATE": "Moment rate (N m/yr)",
+    "MAX_MAGNITUDE": "Maximum magnitude (Mw)",
+    "B_VALUE": "b-value",
+    "SEISMIC_FRACTION": "Seismic fraction (0 to 1)",
 }
+_DEFAULTS = {"MAX_MAGNITUDE": 7.9, "B_VALUE": 1.0, "SEISMIC_FRACTION": 1.0}
+_MOST = {"MOMENT_RATE": 1e30}  # in the dialog
+
+
+def recurrence_parameters() -> list[Any]:
+    numbers = [p.number(name, _LABELS[name], default) for name, default in _DEFAULTS.items()]
+    return [*numbers, p.choice("FORM", "Form", FORMS)]
+
+
+def read_recurrence(job: Job) -> tuple[float, float, float, str]:
+    """The arguments of a ``Recurrence`` that follow its moment rate."""
+    return job.number("MAX_MAGNITUDE"), job.number("B_VALUE"), job.number("SEISMIC_FRACTION"), job.choice("FORM")
 
 
 class EarthquakeRates(Algorithm):
@@ -41,11 +53,13 @@ class EarthquakeRates(Algorithm):
 
     def declare(self) -> list[Any]:
         return [
-            *(p.number(name, label, default, maximum=most) for name, (label, default, most) in _INPUTS.items()),
-            p.choice("FORM", "Form", FORMS),
+            p.number("MOMENT_RATE", _LABELS["MOMENT_RATE"], maximum=_MOST["MOMENT_RATE"]),
+            *recurrence_parameters(),
             *(
-                p.number(f"{name}_{end.upper()}", f"{label}: {end}", maximum=most, optional=True, advanced=True)
-                for name, (label, _, most) in _INPUTS.items()
+                p.number(
+                    f"{name}_{end.upper()}", f"{label}: {end}", maximum=_MOST.get(name), optional=True, advanced=True
+                )
+                for name, label in _LABELS.items()
                 for end in ("low", "high")
             ),
             p.number(
@@ -66,11 +80,9 @@ class EarthquakeRates(Algorithm):
         from ...core.hazard.recurrence import Recurrence, alternatives, rate_table
         from .reports.earthquake_rates import describe_rates
 
-        rate, magnitude, b_value, fraction = map(job.number, _INPUTS)
-        best = Recurrence(rate, magnitude, b_value, fraction, job.choice("FORM"))
-        others = alternatives(
-            best, [(job.optional_number(f"{n}_LOW"), job.optional_number(f"{n}_HIGH")) for n in _INPUTS]
-        )
+        best = Recurrence(job.number("MOMENT_RATE"), *read_recurrence(job))
+        ranges = [(job.optional_number(f"{name}_LOW"), job.optional_number(f"{name}_HIGH")) for name in _LABELS]
+        others = alternatives(best, ranges)
         table = rate_table(best, others, job.optional_number("MIN_MAGNITUDE"), job.number("STEP"))
         job.write_features("OUTPUT", table)
         job.result(ALPHA=best.alpha, MAX_RECURRENCE=best.max_recurrence)

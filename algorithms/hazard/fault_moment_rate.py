@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
 from ..base import Algorithm
-from .moment_rate import crust, read_crust
-from .recurrence_inputs import moment_map
+from .moment_rate import crust, moment_map, read_crust
 
 if TYPE_CHECKING:
     from ..adapters.job import Job

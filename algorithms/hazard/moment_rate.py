@@ -27,6 +27,10 @@ def crust() -> list[Any]:
     ]
 
 
+def moment_map(**options: Any) -> Any:
+    return p.raster("MOMENT", "Moment-rate map", help="The raster that the moment rate algorithm makes.", **options)
+
+
 def read_crust(job: Job) -> Zone:
     from ...core.hazard.moment_rate import Zone
 
