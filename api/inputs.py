@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
+from os import PathLike
 from typing import Union
 
 from ..core.data.catalogue import Catalogue, catalogue_from_fields
@@ -28,7 +28,8 @@ def as_raster(given: RasterLike) -> Raster:
 
 
 def as_rasters(given: RasterLike | Sequence[RasterLike]) -> list[Raster]:
-    return [as_raster(given)] if isinstance(given, (Raster, str, Path)) else [as_raster(each) for each in given]
+    several = [given] if isinstance(given, (Raster, str, PathLike)) else given
+    return [as_raster(each) for each in several]
 
 
 def as_layer(given: LayerLike) -> FeatureTable:

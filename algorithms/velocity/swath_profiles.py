@@ -82,10 +82,19 @@ class SwathProfiles(Algorithm):
 
         stations = read_stations(job.features("GNSS")) if job.has("GNSS") else None
         sources = Sources(job.optional_raster("VELOCITY"), stations, job.optional_raster("DEM"))
-        lines = job.optional_features("FAULT"), job.optional_features("LINES")
-        sizes = job.number("WIDTH"), job.number("SPACING"), job.number("LENGTH")
-        fit = job.choice("COMPONENT"), job.choice("MODEL"), job.boolean("TILT"), job.boolean("FREE_POSITION")
-        profiles = swath_profiles(sources, *lines, *sizes, *fit, job.progress.part(0, 0.9))
+        profiles = swath_profiles(
+            sources,
+            job.optional_features("FAULT"),
+            job.optional_features("LINES"),
+            job.number("WIDTH"),
+            job.number("SPACING"),
+            job.number("LENGTH"),
+            job.choice("COMPONENT"),
+            job.choice("MODEL"),
+            job.boolean("TILT"),
+            job.boolean("FREE_POSITION"),
+            job.progress.part(0, 0.9),
+        )
         _write_layers(job, profiles)
         job.result(**{output: median_fit(profiles, field) for output, field in _MEDIANS.items()})
         job.write_report(describe_profiles, profiles, job.optional_number("BIN_SIZE"))

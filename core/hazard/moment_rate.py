@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import require
+from ..base.errors import require, require_choice
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
@@ -138,7 +138,7 @@ def moment_rates(
     -------
     Each zone's total by both formulas, in N m/yr, and their map.
     """
-    require(formula in FORMULAS, f"The formula '{formula}' is not one of {', '.join(FORMULAS)}.")
+    require_choice(formula, FORMULAS, "The formula")
     strain.require_bands(COMPONENTS, "a strain-rate raster")
     require(strain.grid.crs, f"{strain.name} has no coordinate reference system (CRS). Assign one and run again.")
     tiles = strain.grid.window.tiles(512, 512)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
-from ..base.errors import require, require_positive
+from ..base.errors import require, require_choice, require_positive
 from ..data.moment import moment_from_magnitude
 
 FORMS = ("cutoff", "truncated", "tapered")
@@ -55,7 +55,7 @@ class Recurrence:
         require(
             0 < self.max_magnitude <= 10.5, f"The maximum magnitude is {self.max_magnitude:g}; give an Mw up to 10.5."
         )
-        require(self.form in FORMS, f"The form '{self.form}' is not one of {', '.join(FORMS)}.")
+        require_choice(self.form, FORMS, "The form")
 
     @property
     def exponent(self) -> float:

@@ -9,7 +9,7 @@ from typing import Callable
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import require, require_positive
+from ..base.errors import require, require_choice, require_positive
 from ..base.progress import SILENT, Progress
 from ..data.station_import import average_groups
 from ..geo import geodesy
@@ -43,7 +43,7 @@ def gnss_strain(
     progress: Progress = SILENT,
 ) -> ArrayRaster:
     """Strain rates by one of ``METHODS``. ``threshold`` to ``flat`` are for ``Visr``; ``span_km`` is the spline's."""
-    require(method in METHODS, f"The method '{method}' is not one of {', '.join(METHODS)}.")
+    require_choice(method, METHODS, "The method")
     require(method == "visr" or not barriers, "Only VISR can use creeping faults. Choose it, or leave them out.")
     estimator: Estimator
     if method == "delaunay":

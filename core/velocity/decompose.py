@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError, require
+from ..base.errors import InputError, require, require_choice
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..data.frames import VELOCITY, check_frames, frame_name, in_mm_per_year
@@ -72,7 +72,7 @@ def decompose(
     The bands ``ve, vn, vu, se, sn, su`` in mm/yr, on the finest track's grid. They are computed as they are read.
     """
     check_frames(tracks)
-    require(method in METHODS, f"The method '{method}' is not one of {', '.join(METHODS)}.")
+    require_choice(method, METHODS, "The method")
     require(azimuth is not None or method != "fault_parallel", "The fault-parallel method needs the fault's azimuth.")
     tracks = sorted(map(in_mm_per_year, tracks), key=frame_name)
     surveys = parallel_map(lambda track: survey(track, FRAME_BANDS), tracks, progress.part(0, 0.3))
@@ -202,7 +202,7 @@ def _normal_terms(
 def _solve(sums: Mapping[str, Array], data: str) -> tuple[Array, Array, Array, Array]:
     """The two unknowns that fit ``data``, and their variances: the diagonal of (G' C^-1 G)^-1 (equation 4.7)."""
     aa, ab, bb, a_data, b_data = (sums[name] for name in ("aa", "ab", "bb", f"a_{data}", f"b_{data}"))
-    determinant = aa * bb - ab * ab
+    determinant: Array = aa * bb - ab * ab
     solvable = (sums["ascending"] > 0) & (sums["descending"] > 0) & (determinant > 0)
     inverse = np.where(solvable, 1 / determinant, np.float32("nan"))
     first = (bb * a_data - ab * b_data) * inverse

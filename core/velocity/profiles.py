@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError, require
+from ..base.errors import InputError, require, require_choice
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..data.features import FeatureTable
@@ -128,8 +128,8 @@ def take_profiles(
     progress: Progress = SILENT,
 ) -> list[Profile]:
     """Profiles fitted with the ``model`` "locked", "creep" or "none". It is an error if none can be."""
-    require(component in LABELS, f"The component '{component}' is not one of {', '.join(LABELS)}.")
-    require(model in MODELS, f"The model '{model}' is not one of {', '.join(MODELS)}.")
+    require_choice(component, LABELS, "The component")
+    require_choice(model, MODELS, "The model")
     fitting = model != "none" and component in FITTED_COMPONENTS
 
     def one(swath: Swath) -> Profile:
