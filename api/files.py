@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ..core.base.errors import InputError, require
-from ..core.data.patches import Patches
 from ..core.geo.raster import Raster
 from ..core.io import rasters
 from ..core.io.decoding import FilePath
@@ -97,7 +96,7 @@ def save(path: FilePath, result: Any) -> Any:
     if isinstance(result, Raster):
         require(Path(path).suffix.lower() in (".tif", ".tiff"), f"{path}: rasters are saved as GeoTIFF (.tif).")
         return rasters.write_raster(path, result)
-    if isinstance(result, Patches):
+    if hasattr(result, "outlines"):  # patches, or a model on them
         write_vectors(path, result.columns(), "Polygon", [[[*ring, ring[0]]] for ring in result.outlines()])
         return result
     columns = _columns(result)

@@ -25,6 +25,6 @@ def slip_style(patches: Patches) -> styles.Style:
 def write_patches(
     job: Job, name: str, patches: Patches, more: Columns | None = None, style: styles.Style | None = None
 ) -> None:
-    """Write a patch layer coloured by slip, with any ``more`` columns after its own."""
+    """Write a patch layer coloured by slip, with ``more`` columns after its own or in their place."""
     columns = {**patches.columns(), **(more or {})}
     job.write_features(name, columns, polygon_shapes(patches.outlines()), style or slip_style(patches))

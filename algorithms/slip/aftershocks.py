@@ -58,10 +58,9 @@ class AftershockDecay(Algorithm):
         catalogue, area = read_catalogue(job.features("CATALOGUE")), job.optional_features("AREA")
         history = core.afterslip_from_fields(job.features("HISTORY").table) if job.has("HISTORY") else None
         date = parse_date(job.text("EARTHQUAKE"), job.label("EARTHQUAKE")) if job.text("EARTHQUAKE") else None
-        main = core.find_main_shock(catalogue, date, job.progress)
-        limits = job.number("END"), area.area() if area else None, job.optional_number("COMPLETENESS")
-        shocks = core.select_aftershocks(catalogue, main, *limits, job.progress)
-        law = core.fit_omori(shocks.days[shocks.counted], job.number("START"), shocks.end)
+        period, completeness = (job.number("START"), job.number("END")), job.optional_number("COMPLETENESS")
+        within = area.area() if area else None
+        main, shocks, law = core.aftershock_decay(catalogue, date, period, within, completeness, job.progress)
         job.result(P=law.p, P_SIGMA=law.sigmas[2], C=law.c, K=law.k)
         job.result(COUNT=shocks.counted.sum(), MOMENT=shocks.cumulative_moment[-1])
         write_catalogue(job, "OUTPUT", shocks.events, shocks.columns())

@@ -11,8 +11,6 @@ from . import medium, postseismic
 if TYPE_CHECKING:
     from ...core.base.arrays import Array
     from ...core.data.patches import Patches
-    from ...core.slip.postseismic.afterslip import Afterslip
-    from ...core.slip.postseismic.series import SampledSeries
     from ..adapters.job import Job
 
 BACK_PROJECTIONS = {
@@ -69,26 +67,31 @@ class InvertAfterslip(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.slip.postseismic.afterslip import WHOLE_FAULT, back_projected, invert_afterslip
+        from ...core.slip.postseismic.afterslip import WHOLE_FAULT, invert_afterslip
+        from ..adapters.patches import slip_style, write_patches
+        from ..adapters.temporal import animated, period_columns
         from .reports.afterslip import describe_afterslip
 
         earth = medium.read(job)
         patches, series = postseismic.read(job, job.progress.part(0, 0.1))
-        selections = _selections(job, patches)
-        if job.boolean("SUBTRACT_RELAXATION"):
-            series = _without_relaxation(job, patches, series)
-        settings = (
-            job.number("RAKE_SPREAD"),
-            job.optional_number("SMOOTHING"),
-            job.integer("DRAWS"),
-            job.integer("SEED"),
+        result = invert_afterslip(
+            series,
+            patches,
+            earth,
+            _selections(job, patches),
+            rake_spread=job.number("RAKE_SPREAD"),
+            smoothing=job.optional_number("SMOOTHING"),
+            draws=job.integer("DRAWS"),
+            seed=job.integer("SEED"),
+            progress=job.progress.part(0.1, 0.95),
+            relaxing=medium.read_earth(job) if job.boolean("SUBTRACT_RELAXATION") else None,
+            back_projection=job.choice("BACK_PROJECTION"),
         )
-        result = invert_afterslip(series, patches, earth, selections, *settings, job.progress.part(0.2, 0.95))
-        result = back_projected(result, job.choice("BACK_PROJECTION"), job.progress)
         (moments, sigmas), trend = result.moments(), result.trends[WHOLE_FAULT]
         job.result(MOMENT=moments[-1], MOMENT_SIGMA=sigmas[-1], PERCENT=result.shares[-1])
         job.result(DECAY_TIME=trend.decay.days, DECAY_TIME_SIGMA=trend.decay_sigma)
-        _write_dates(job, result)
+        dated, periods = result.every_date(), period_columns(series.dates, len(patches))
+        write_patches(job, "OUTPUT", dated, {**result.columns(), **periods}, animated(slip_style(dated)))
         job.write_features("HISTORY", result.history())
         job.write_report(describe_afterslip, result)
 
@@ -101,24 +104,3 @@ def _selections(job: Job, patches: Patches) -> dict[str, Array]:
         return {}
     names = layer.table.text(job.text("SELECTION_FIELD")) if job.has("SELECTION_FIELD") else [""] * len(layer)
     return patches_in(patches, layer.areas(), [name or "selection" for name in names])
-
-
-def _without_relaxation(job: Job, patches: Patches, series: SampledSeries) -> SampledSeries:
-    from ...core.elastic.layered.crust import note_gravity, relaxation_history
-
-    earth, at = medium.read_earth(job), series.dataset
-    relaxed = relaxation_history(earth, patches, series.days, at.lon, at.lat, at.look, job.progress.part(0.1, 0.2))
-    job.progress.info(f"Relaxation of up to {1000 * abs(relaxed[-1] - relaxed[0]).max():.2g} mm is subtracted.")
-    note_gravity(earth, series.days[-1], job.progress)
-    return series.without(relaxed)
-
-
-def _write_dates(job: Job, result: Afterslip) -> None:
-    from ...core.data.patches import Patches
-    from ..adapters.patches import slip_style, write_patches
-    from ..adapters.temporal import animated, period_columns
-
-    dates = result.series.dates
-    patches, count = Patches.concatenate([result.patches(index) for index in range(len(dates))]), len(result.coseismic)
-    columns = {"slip_sd": result.size_sigma.ravel(), "days": result.series.days.repeat(count)}
-    write_patches(job, "OUTPUT", patches, {**columns, **period_columns(dates, count)}, animated(slip_style(patches)))

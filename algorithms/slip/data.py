@@ -74,42 +74,16 @@ def outputs() -> list[Any]:
 
 def read(job: Job) -> list[DataSet]:
     """Every data set, with its ramp, weight and heights. The log lists them."""
-    from dataclasses import replace
-
-    from ...core.base.errors import require
-    from ...core.data.samples import gnss_dataset, weighted
+    from ...core.io.los_points import read_covariance
+    from ...core.slip.datasets import gather_datasets
     from ..adapters.gnss import read_stations
-    from ..adapters.samples import read_arcs, read_samples
 
-    layers = [*([job.features("LOS")] if job.has("LOS") else []), *job.feature_layers("MORE_LOS")]
-    insar = [dataset for layer in layers for dataset in read_samples(layer, job.progress)]
-    insar += read_arcs(job.features("ARCS")) if job.has("ARCS") else []
-    datasets = [replace(dataset, ramp=job.choice("RAMP")) for dataset in insar]
-    datasets += [gnss_dataset(read_stations(job.features("GNSS"), displacement=True))] if job.has("GNSS") else []
-    require(datasets, "There are no data. Give LOS samples, arcs or GNSS displacements.")
-    datasets = weighted(datasets, job.text("WEIGHTS"))
-    job.progress.info("Displacements are read as metres, with LOS positive toward the satellite.")
-    for dataset in datasets:
-        job.progress.info(f"{dataset.name}: {len(dataset):,} values, weighted {dataset.weighting_summary}.")
-    return _with_topography(job, datasets) if job.has("DEM") else datasets
-
-
-def _with_topography(job: Job, datasets: Sequence[DataSet]) -> list[DataSet]:
-    import numpy as np
-
-    from ...core.base.errors import require
-    from ...core.data.samples import with_heights
-    from ...core.geo.resample import sample
-
-    elevations = [sample(job.raster("DEM"), dataset.lon, dataset.lat, bands=[0])[0] for dataset in datasets]
-    every = np.concatenate(elevations)
-    require(np.isfinite(every).any(), "The elevation raster covers none of the data.")
-    require(np.nanmin(every) > -12_000, f"The elevation raster holds {np.nanmin(every):g} m. Set its no-data value.")
-    if np.isnan(every).any():
-        job.progress.warn(f"{np.isnan(every).sum()} values have no elevation, and are taken to be on the datum.")
-    datum = job.number("DATUM") if job.has("DATUM") else float(np.nanmin(every))
-    job.progress.info(f"Topography is corrected for; depths are below an elevation of {datum:.0f} m.")
-    return with_heights(datasets, elevations, datum)
+    samples = [*job.feature_layers("LOS"), *job.feature_layers("MORE_LOS")]
+    gnss = read_stations(job.features("GNSS"), displacement=True) if job.has("GNSS") else None
+    weighting = job.choice("RAMP"), job.text("WEIGHTS")
+    topography = job.optional_raster("DEM"), job.optional_number("DATUM")
+    arcs = job.optional_features("ARCS")
+    return gather_datasets(samples, arcs, gnss, *weighting, *topography, read_covariance, job.progress)
 
 
 def write_fits(job: Job, fits: Sequence[DataSetFit], moment: float, moment_sd: float) -> None:
@@ -131,33 +105,27 @@ def write_fits(job: Job, fits: Sequence[DataSetFit], moment: float, moment_sd: f
 
 def _write_los(job: Job, fits: Sequence[DataSetFit]) -> None:
     """Three layers of samples that differ in their los field, and share a colour scale."""
-    import numpy as np
-
-    from ...core.data.samples import joined_columns
+    from ...core.slip.datasets import fitted_samples
     from ..adapters.colours import colour_limits
     from ..adapters.samples import write_samples
 
-    values = [{"observed": f.observed, "modelled": f.modelled, "residual": f.residual, "ramp": f.trend} for f in fits]
-    columns = joined_columns([{**fit.dataset.columns(), **own} for fit, own in zip(fits, values)])
-    lon, lat = np.hstack([[fit.dataset.lon, fit.dataset.lat] for fit in fits])
+    table = fitted_samples(fits)
+    limit = colour_limits(table["observed"], True)[1]
     for name in _VIEWS:
-        write_samples(
-            job, name, lon, lat, {**columns, "los": columns[name.lower()]}, colour_limits(columns["observed"], True)[1]
-        )
+        write_samples(job, name, {**table, "los": table[name.lower()]}, limit)
 
 
 def _write_gnss(job: Job, fit: DataSetFit) -> None:
     import numpy as np
 
-    from ...core.data.samples import by_station
+    from ...core.slip.datasets import fitted_stations
     from ..adapters import styles
     from ..adapters.colours import colour_limits
     from ..adapters.features import point_shapes
     from ..adapters.gnss import read_stations
 
     stations = read_stations(job.features("GNSS"), displacement=True)
-    columns = {"site": stations.site, **dict(zip(("ue", "un", "uu"), by_station(fit.dataset, fit.modelled)))}
-    columns.update(zip(("res_e", "res_n", "res_u"), by_station(fit.dataset, fit.residual)))
+    columns = {"site": stations.site, **fitted_stations(fit)}
     observed_scale = colour_limits(np.hypot(stations.east, stations.north), False, 90)[1]
     style = styles.arrows("ue", "un", "m", "#d41020", observed_scale)
     job.write_features("GNSS_FIT", columns, point_shapes(stations.lon, stations.lat), style)

@@ -8,8 +8,6 @@ from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.base.arrays import Array
-    from ...core.base.table import Table
     from ...core.data.patches import Patches
     from ..adapters.job import Job
 
@@ -85,39 +83,13 @@ class FaultFromTraces(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from dataclasses import replace
+        from ...core.slip.mesh import planes_from_traces
 
-        from ...core.base.errors import require
-        from ...core.data.patches import Patches, segment_labels
-        from ...core.slip.mesh import planes_from_trace
-
-        traces = job.features("INPUT")
-        table, side = traces.table, job.choice("DIP_SIDE")
-        names = segment_labels(table, [str(row + 1) for row in range(len(table))])
-        dip = _column(job, table, job.text("DIP_FIELD") or "dip", job.number("DIP"))
-        top = _column(job, table, "top_km", job.number("TOP"))
-        bottom = _column(job, table, job.text("BOTTOM_FIELD") or "bottom_km", job.number("BOTTOM"))
-        azimuth = _column(job, table, "dip_dir", 45 * COMPASS.index(side) if side in COMPASS else float("nan"))
-        rake, tolerance, planes = _column(job, table, "rake", float("nan")), job.optional_number("TOLERANCE"), []
-        for row, parts in enumerate(traces.lines()):
-            if not parts:
-                job.progress.warn(f"{table.source}, {table.label(row)} has no line, and was left out.")
-            for number, part in enumerate(parts):
-                name = (
-                    f"{names[row]}/{row + 1}/{number + 1}"
-                    if len(parts) > 1 or names.count(names[row]) > 1
-                    else names[row]
-                )
-                made = planes_from_trace(name, part, dip[row], (top[row], bottom[row]), azimuth[row], tolerance)
-                planes.append(replace(made, rake=rake[[row] * len(made)]))
-        require(planes, f"{table.source} has no lines: all its geometries are empty.")
-        _write_subdivided(job, Patches.concatenate(planes))
-
-
-def _column(job: Job, table: Table, name: str, default: float) -> Array:
-    if table.find(name):
-        job.progress.info(f"The field '{table.find(name)}' is used wherever it is filled in.")
-    return table.optional_numbers(name, default=default)
+        traces, side = job.features("INPUT"), job.choice("DIP_SIDE")
+        azimuth = 45 * COMPASS.index(side) if side in COMPASS else float("nan")
+        shape = job.number("DIP"), (job.number("TOP"), job.number("BOTTOM")), azimuth, job.optional_number("TOLERANCE")
+        fields = job.text("DIP_FIELD") or "dip", job.text("BOTTOM_FIELD") or "bottom_km"
+        _write_subdivided(job, planes_from_traces(traces, *shape, fields, job.progress))
 
 
 class FaultFromPlanes(Algorithm):
@@ -160,12 +132,6 @@ class EnlargeFault(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.base.errors import require
-        from ...core.slip.mesh import enlarged, planes_from_table
+        from ...core.slip.mesh import enlarged_segments, planes_from_table
 
-        planes = planes_from_table(job.features("FAULT").table)
-        require(
-            len(planes.segments) == len(planes),
-            "The fault is already cut into patches, which would overlap if enlarged. Give one plane per segment.",
-        )
-        _write_subdivided(job, enlarged(planes, job.number("FACTOR")))
+        _write_subdivided(job, enlarged_segments(planes_from_table(job.features("FAULT").table), job.number("FACTOR")))

@@ -73,12 +73,12 @@ class FitFault(Algorithm):
         fit = fit_fault(
             data.read(job), earth, limits, job.optional_bounds("EXTENT"), *weighting, *drawing, job.progress
         )
-        best, other, errors = fit.best.patch, fit.auxiliary.patch, fit.errors()
-        write_patches(job, "OUTPUT", best, {f"{name}_sd": [error] for name, error in errors.items()})
-        write_patches(job, "AUXILIARY", other, {"misfit_x": [fit.auxiliary.misfit / max(fit.best.misfit, 1e-300)]})
+        best, other = fit.best.patch, fit.auxiliary.patch
+        write_patches(job, "OUTPUT", best, fit.columns())
+        write_patches(job, "AUXILIARY", other, {"misfit_x": [fit.misfit_ratio]})
         job.result(**{name.upper(): getattr(best, name)[0] for name in _ANGLES})
         job.result(**{f"AUX_{name.upper()}": getattr(other, name)[0] for name in _ANGLES})
-        data.write_fits(job, fit.fits, earth.moment(best), errors["moment"])
+        data.write_fits(job, fit.fits, fit.moment, fit.errors()["moment"])
         job.write_report(describe_fit, fit)
 
 

@@ -11,7 +11,6 @@ from ..base import Algorithm
 from . import medium
 
 if TYPE_CHECKING:
-    from ...core.base.arrays import Array
     from ...core.data.patches import Patches
     from ...core.geo.grid import Grid
     from ...core.slip.forward import Motion
@@ -62,10 +61,8 @@ class ForwardModel(Algorithm):
     def execute(self, job: Job) -> None:
         from ..adapters.patches import read_patches
 
-        patches, earth = (
-            read_patches(job.features("FAULT"), needs_slip=True),
-            medium.read(job, job.optional_number("DAYS")),
-        )
+        patches = read_patches(job.features("FAULT"), needs_slip=True)
+        earth = medium.read(job, job.optional_number("DAYS"))
         points = job.optional_features("POINTS")
         job.progress.info("Displacements are in metres: east, north, up, and toward the satellite.")
         if points:
@@ -75,56 +72,25 @@ class ForwardModel(Algorithm):
 
 
 def _write_points(job: Job, points: Features, motion: Motion) -> None:
-    import numpy as np
-
-    from ...core.slip.forward import COMPONENTS, phase_from_los
+    from ...core.slip.forward import displacement_table
     from ..adapters import styles
 
-    lon, lat = points.points()
-    vectors, moved = point_looks(job, points, job.choice("QUANTITY") != "components"), motion(lon, lat)
-    columns = dict(zip(COMPONENTS, moved.T))
-    if vectors is not None:
-        columns["los_model"] = np.sum(moved * vectors, axis=1)
-    quantity, style = job.choice("QUANTITY"), styles.arrows("ue", "un", "m")
-    if quantity != "components":
-        style = styles.graduated("los_model", "m", centred=True)
-    if quantity == "fringes":
-        columns["phase"] = phase_from_los(columns["los_model"], geometry.read_wavelength(job))
+    needs_los = job.choice("QUANTITY") != "components"
+    wavelength = geometry.read_wavelength(job) if job.choice("QUANTITY") == "fringes" else None
+    viewing = geometry.read_frame(job) or geometry.read_angles(job)
+    columns = displacement_table(motion, points, viewing, needs_los, wavelength)
+    style = styles.graduated("los_model", "m", centred=True) if needs_los else styles.arrows("ue", "un", "m")
     job.write_features("OUTPUT", {**points.table.columns, **columns}, points.shapes, style)
 
 
-def point_looks(job: Job, points: Features, wanted: bool) -> Array | None:
-    """Look vectors from the parameters or the points' fields. If ``wanted``, it is an error to have none."""
-    import numpy as np
-
-    from ...core.base.errors import require
-    from ...core.geo.look import LOOK_BANDS, check_look
-    from ...core.geo.resample import sample
-
-    frame = geometry.read_frame(job)
-    vectors = sample(frame, *points.points(), bands=LOOK_BANDS).T if frame else geometry.read_angles(job)
-    if vectors is None and (wanted or points.table.find("los")) and all(map(points.table.find, LOOK_BANDS)):
-        vectors = np.column_stack([points.table.numbers(name) for name in LOOK_BANDS])
-        check_look(vectors[:, 0], vectors[:, 1], vectors[:, 2], points.table.source)
-    require(vectors is not None or not wanted, "The line of sight needs a LOS frame, or an incidence and a heading.")
-    return vectors
-
-
 def read_grid(job: Job, patches: Patches, relaxing: bool) -> Grid:
-    """The grid of RASTER, from EXTENT, CELL_SIZE and FRAME. Relaxation reaches farther than the earthquake itself."""
+    """The grid of RASTER, from EXTENT, CELL_SIZE and FRAME."""
     from ...core.base.errors import require
-    from ...core.slip.forward import check_grid_size, grid_around
+    from ...core.slip.forward import model_grid
 
     require(job.has("POINTS") or job.wants("RASTER"), "Give points to model, or name the displacement raster.")
     bounds, cell, frame = job.optional_bounds("EXTENT"), job.optional_number("CELL_SIZE"), job.optional_raster("FRAME")
-    if frame and not bounds and cell is None:
-        grid = frame.grid
-    else:
-        grid = grid_around(
-            patches, bounds or (frame.grid.lonlat_bounds() if frame else None), cell, 2 if relaxing else 1
-        )
-    check_grid_size(grid, patches)
-    return grid
+    return model_grid(patches, bounds, cell, frame, relaxing)
 
 
 def _write_raster(job: Job, patches: Patches, motion: Motion) -> None:

@@ -63,24 +63,13 @@ class ImportLos(Algorithm):
     def execute(self, job: Job) -> None:
         from dataclasses import replace
 
-        import numpy as np
-
-        from ...core.base.errors import require
-        from ...core.io.los_points import read_covariance, read_los_points
+        from ...core.io.los_points import los_table, read_los_points
         from ..adapters.samples import write_samples
 
         reading = job.choice("FORMAT"), job.choice("UNIT"), job.choice("SIGN") == "toward", geometry.read_angles(job)
         samples, scale = read_los_points(job.path("INPUT"), *reading, job.progress)
-        columns, path = (
-            replace(samples, name=job.text("NAME") or samples.name).columns(),
-            job.optional_path("COVARIANCE"),
-        )
-        if path:
-            variance = np.diag(read_covariance(path, job.progress))
-            require(len(variance) == len(samples), f"{path.name} is for {len(variance)} points, not {len(samples)}.")
-            columns.update(sigma=scale * np.sqrt(variance), cov_file=np.full(len(samples), str(path.resolve())))
-            columns["cov_row"] = np.arange(len(samples))
-        write_samples(job, "OUTPUT", samples.lon, samples.lat, columns)
+        samples = replace(samples, name=job.text("NAME") or samples.name)
+        write_samples(job, "OUTPUT", los_table(samples, scale, job.optional_path("COVARIANCE"), job.progress))
 
 
 class ImportGnssDisplacements(Algorithm):

@@ -10,8 +10,7 @@ from . import data, medium
 
 if TYPE_CHECKING:
     from ...core.data.patches import Patches
-    from ...core.slip.field_offsets import FieldOffsets
-    from ...core.slip.problem import SlipProblem
+    from ...core.slip.inversion import SlipModel
     from ..adapters.job import Job
 
 RAKE_MODES = {"bounded": "Varies within limits", "fixed": "Is fixed", "free": "Is free"}
@@ -51,21 +50,25 @@ def _model_parameters() -> list[Any]:
     ]
 
 
-def _problem(job: Job, patches: Patches, offsets: FieldOffsets | None = None) -> SlipProblem:
-    from ...core.base.errors import require_positive
-    from ...core.slip.inversion import set_up
-    from ...core.slip.problem import Design, RakeLimits
+def _invert(job: Job, patches: Patches, **more: Any) -> SlipModel:
+    """The inversion that ``_model_parameters`` and the data's parameters describe."""
+    from ...core.slip.inversion import invert_slip
     from ...core.slip.smoothing import SlipSmoothing
 
-    require_positive(job.number("SMOOTHING") if job.has("SMOOTHING") else 1, "The smoothing")
-    spread = {"bounded": job.number("RAKE_RANGE"), "fixed": 0, "free": None}[job.choice("RAKE_MODE")]
-    RakeLimits(patches.rake, spread)  # refuses a bad range before the long part
-    rake = job.number("RAKE") if job.has("RAKE") else patches.rake if job.boolean("RAKE_FROM_FAULT") else float("nan")
-    smoothing = SlipSmoothing(job.choice("OPERATOR"), job.choices("ZERO_EDGES"), job.boolean("JOIN"))
-    design = Design(
-        patches, data.read(job), medium.read(job), job.number("MODEL_ERROR") / 100, job.progress.part(0, 0.2)
+    return invert_slip(
+        patches,
+        data.read(job),
+        medium.read(job),
+        rake=patches.rake if job.boolean("RAKE_FROM_FAULT") and not job.has("RAKE") else job.optional_number("RAKE"),
+        spread={"bounded": job.number("RAKE_RANGE"), "fixed": 0, "free": None}[job.choice("RAKE_MODE")],
+        smoothing=job.optional_number("SMOOTHING"),
+        roughness=SlipSmoothing(job.choice("OPERATOR"), job.choices("ZERO_EDGES"), job.boolean("JOIN")),
+        model_error=job.number("MODEL_ERROR") / 100,
+        balance=job.boolean("BALANCE"),
+        seed=job.integer("SEED"),
+        progress=job.progress.part(0, 0.95),
+        **more,
     )
-    return set_up(design, smoothing, rake, spread, offsets, job.boolean("BALANCE"), job.progress.part(0.2, 0.4))
 
 
 class InvertSlip(Algorithm):
@@ -114,37 +117,20 @@ class InvertSlip(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.slip.inversion import invert, search_dips
+        from ...core.slip.field_offsets import offsets_from_fields
         from ..adapters.patches import read_patches, write_patches
         from .reports.slip_model import describe_model
 
-        patches, smoothing = read_patches(job.features("FAULT")), job.optional_number("SMOOTHING")
-        problem, dips = _problem(job, patches, _offsets(job, patches)), None
-        if job.number("DIP_SEARCH"):
-            problem, dips = search_dips(problem, job.number("DIP_SEARCH"), smoothing, job.progress.part(0.4, 0.7))
-        model = invert(
-            problem, smoothing, job.integer("DRAWS"), job.integer("SEED"), job.progress.part(0.7 if dips else 0.4, 0.95)
-        )
-        moments = problem.design.medium.rigidity(model.patches) * model.patches.area * model.patches.slip
-        more = {"slip_sd": model.slip_sd, **dict(zip(("along", "updip"), model.solution.slip)), "moment": moments}
-        write_patches(job, "OUTPUT", model.patches, more)
+        patches, layer, offsets = read_patches(job.features("FAULT")), job.optional_features("OFFSETS"), None
+        if layer:
+            (lon, lat), weight = layer.points(), job.number("OFFSET_WEIGHT")
+            bounds, distance = job.choices("LOWER_BOUNDS"), job.number("OFFSET_DISTANCE")
+            offsets = offsets_from_fields(layer.table, lon, lat, patches, bounds, distance, job.progress, weight)
+        model = _invert(job, patches, offsets=offsets, dip_reach=job.number("DIP_SEARCH"), draws=job.integer("DRAWS"))
+        write_patches(job, "OUTPUT", model.patches, model.columns())
         data.write_fits(job, model.fits, model.moment, model.moment_sd)
         job.result(PEAK_SLIP=model.patches.slip.max(), SMOOTHING_USED=model.solution.smoothing)
-        job.write_report(describe_model, model, dips)
-
-
-def _offsets(job: Job, patches: Patches) -> FieldOffsets | None:
-    from dataclasses import replace
-
-    from ...core.slip.field_offsets import offsets_from_fields
-
-    layer = job.optional_features("OFFSETS")
-    if layer is None:
-        return None
-    choices = job.choices("LOWER_BOUNDS"), job.number("OFFSET_DISTANCE")
-    offsets = offsets_from_fields(layer.table, *layer.points(), patches, *choices, job.progress)
-    job.progress.info(f"{len(offsets)} offsets are used, {offsets.is_bound.sum()} of them as lower bounds.")
-    return replace(offsets, sigma=offsets.sigma / job.number("OFFSET_WEIGHT") ** 0.5)
+        job.write_report(describe_model, model)
 
 
 class CheckerboardTest(Algorithm):
@@ -176,12 +162,10 @@ class CheckerboardTest(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ...core.slip.checkerboard import checkerboard
-        from ...core.slip.inversion import invert
         from ..adapters.patches import read_patches, write_patches
         from .reports.slip_model import describe_checkerboard
 
-        problem = _problem(job, read_patches(job.features("FAULT")))
-        model = invert(problem, job.optional_number("SMOOTHING"), 0, progress=job.progress.part(0.4, 0.9))
+        model = _invert(job, read_patches(job.features("FAULT")), draws=0)
         squares = job.optional_number("SIZE"), job.optional_number("SLIP")
         board = checkerboard(model, *squares, job.boolean("NOISE"), job.integer("SEED"))
         write_patches(job, "OUTPUT", board.recovered, {"planted": board.planted.slip})

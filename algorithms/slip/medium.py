@@ -43,18 +43,8 @@ def read_earth(job: Job) -> Earth:
 
 def read(job: Job, days: float | None = None) -> Medium:
     """The medium that ``parameters`` describe, or with ``days`` its relaxation. The log states it."""
-    from ...core.base.errors import require
-    from ...core.elastic.layered.crust import LayeredCrust, Relaxation, note_gravity
+    from ...core.elastic.layered.crust import choose_medium
     from ...core.elastic.medium import HalfSpace
 
-    medium: Medium
-    if not job.has("EARTH"):
-        require(days is None, "Displacement after the earthquake (DAYS) needs an Earth model with a viscous layer.")
-        medium = HalfSpace(job.number("SHEAR_MODULUS"), job.number("POISSON"))
-    elif days is None:
-        medium = LayeredCrust(read_earth(job))
-    else:
-        medium = Relaxation(read_earth(job), days)
-        note_gravity(medium.earth, days, job.progress)
-    job.progress.info(f"The Earth is taken as {medium.description}.")
-    return medium
+    model = read_earth(job) if job.has("EARTH") else HalfSpace(job.number("SHEAR_MODULUS"), job.number("POISSON"))
+    return choose_medium(model, days, job.progress)

@@ -32,14 +32,9 @@ def parameters() -> list[Any]:
 
 
 def read_earthquake(job: Job) -> date:
-    from datetime import date
+    from ...core.slip.postseismic.series import earthquake_day
 
-    from ...core.base.dates import parse_date
-    from ...core.base.errors import require
-
-    when = parse_date(job.text("EARTHQUAKE"), job.label("EARTHQUAKE"))
-    require(when.day and when.year > 0, f"{job.label('EARTHQUAKE')} needs a year, a month and a day.")
-    return date(when.year, when.month, when.day)
+    return earthquake_day(job.text("EARTHQUAKE"), job.label("EARTHQUAKE"))
 
 
 def read(job: Job, progress: Progress) -> tuple[Patches, SampledSeries]:

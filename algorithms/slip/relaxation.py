@@ -53,15 +53,14 @@ class RelaxationSeries(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.elastic.layered.crust import Relaxation, note_gravity
+        from ...core.elastic.layered.crust import choose_medium
         from ...core.slip.postseismic.relaxation import checked_times, dates_after
         from ..adapters.patches import read_patches
 
         patches, earth = read_patches(job.features("FAULT"), needs_slip=True), medium.read_earth(job)
         days = checked_times(job.numbers("TIMES"))
         dates = dates_after(postseismic.read_earthquake(job), days) if job.text("EARTHQUAKE") else []
-        job.progress.info(f"The Earth is taken as {Relaxation(earth, days[-1]).description}.")
-        note_gravity(earth, days[-1], job.progress)
+        choose_medium(earth, days[-1], job.progress)  # checks the times, and logs the model
         if job.has("POINTS"):
             _write_points(job, earth, patches, days, dates)
         if not job.has("POINTS") or job.has("EXTENT") or job.has("CELL_SIZE"):
@@ -71,25 +70,15 @@ class RelaxationSeries(Algorithm):
 def _write_points(job: Job, earth: Earth, patches: Patches, days: list[float], dates: list[date]) -> None:
     from dataclasses import replace
 
-    import numpy as np
-
-    from ...core.elastic.layered.crust import relaxation_history
-    from ...core.slip.forward import COMPONENTS
+    from ...core.slip.postseismic.relaxation import relaxation_table
     from ..adapters import styles
     from ..adapters.temporal import animated, period_columns
-    from .forward_model import point_looks
 
-    points = job.features("POINTS")
-    vectors = point_looks(job, points, job.choice("QUANTITY") == "los")
-    moved = relaxation_history(earth, patches, days, *points.points(), progress=job.progress)
+    points, viewing = job.features("POINTS"), geometry.read_frame(job) or geometry.read_angles(job)
     columns: dict[str, Any] = {name: list(values) * len(days) for name, values in points.table.columns.items()}
-    columns.update(zip(COMPONENTS, moved.reshape(-1, 3).T), days=np.repeat(days, len(points)))
-    if vectors is not None:
-        columns["los_model"] = np.sum(moved * vectors, axis=-1).ravel()
-    shapes, style = (
-        replace(points.shapes, geometries=[*points.shapes.geometries] * len(days)),
-        styles.arrows("ue", "un", "m"),
-    )
+    columns |= relaxation_table(earth, patches, days, points, viewing, job.choice("QUANTITY") == "los", job.progress)
+    shapes = replace(points.shapes, geometries=[*points.shapes.geometries] * len(days))
+    style = styles.arrows("ue", "un", "m")
     if dates:
         columns, style = {**columns, **period_columns(dates, len(points))}, animated(style)
     job.write_features("OUTPUT", columns, shapes, style)

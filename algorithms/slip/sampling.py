@@ -9,9 +9,6 @@ from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.base.arrays import Array
-    from ...core.geo.grid import Grid
-    from ...core.geo.polygons import Area
     from ..adapters.job import Job
 
 PHASE_SIGNS = {"away": "Distance from the satellite (LiCSAR, GAMMA, ISCE)", "toward": "Motion toward the satellite"}
@@ -30,11 +27,6 @@ def _shared_parameters() -> list[Any]:
         ),
         p.seed(),
     ]
-
-
-def _deforming(job: Job) -> Area | None:
-    layer = job.optional_features("DEFORMING")
-    return layer.area() if layer else None
 
 
 class SampleLos(Algorithm):
@@ -77,29 +69,17 @@ class SampleLos(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        import numpy as np
+        from ...core.slip.sampling import sample_frames, sample_table
+        from ..adapters.samples import write_samples
+        from .reports.sampling import describe_sampling
 
-        from ...core.data.frames import DISPLACEMENT, check_frames, frame_name
-        from ...core.data.samples import joined_columns
-        from ...core.slip.noise import estimate_noise
-        from ...core.slip.quadtree import sample_quadtree, smallest_cells
-        from ..adapters.samples import read_traces, write_samples
-        from .reports.sampling import describe_sampling, noise_summary
-
-        frames, traces, deforming, scenes = job.rasters("FRAMES"), read_traces(job, "TRACE"), _deforming(job), []
-        check_frames(frames, DISPLACEMENT)
-        names = [frame_name(frame) for frame in frames]
-        for index, part in job.progress.parts(range(len(frames))):
-            name = names[index] if names.count(names[index]) == 1 else f"{names[index]} ({index + 1})"
-            raster = smallest_cells(frames[index], job.optional_number("MIN_CELL"), part)
-            noise = estimate_noise(raster, deforming, seed=job.integer("SEED"))
-            cells = sample_quadtree(raster, name, traces, job.integer("SAMPLES"), job.optional_number("THRESHOLD"))
-            scenes.append((raster, cells.with_noise(noise.model, raster.grid), noise))
-            job.progress.info(f"{name}: {len(cells.samples)} samples; {noise_summary(noise)}.")
-        lon, lat = np.hstack([[cells.samples.lon, cells.samples.lat] for _, cells, _ in scenes])
-        write_samples(job, "OUTPUT", lon, lat, joined_columns([cells.columns() for _, cells, _ in scenes]))
-        job.result(COUNT=len(lon))
-        job.write_report(describe_sampling, scenes)
+        rupture, deforming = job.optional_features("TRACE"), job.optional_features("DEFORMING")
+        density = job.integer("SAMPLES"), job.optional_number("THRESHOLD"), job.optional_number("MIN_CELL")
+        frames = sample_frames(job.rasters("FRAMES"), rupture, deforming, *density, job.integer("SEED"), job.progress)
+        table = sample_table([frame.cells for frame in frames])
+        write_samples(job, "OUTPUT", table)
+        job.result(COUNT=len(table["los"]))
+        job.write_report(describe_sampling, frames)
 
 
 class PhaseArcs(Algorithm):
@@ -155,49 +135,37 @@ class PhaseArcs(Algorithm):
         import numpy as np
 
         from ...core.base.errors import InputError
-        from ...core.slip.arcs import arc_network, unwrap_locally
+        from ...core.slip.sampling import arcs_from_phase, sample_table
         from ..adapters import styles
         from ..adapters.features import line_shapes, point_shapes
-        from ..adapters.samples import read_traces, write_samples
-        from .reports.sampling import describe_arcs, noise_summary
+        from ..adapters.samples import write_samples
+        from .reports.sampling import describe_arcs
 
-        viewing, traces, away = geometry.read(job), read_traces(job, "TRACE"), job.choice("SIGN") == "away"
+        viewing = geometry.read(job)
         if viewing is None:
             raise InputError("The viewing geometry is needed. Give the incidence and heading, or the look vectors.")
-        scale = geometry.read_wavelength(job) / (4 * np.pi) * (-1 if away else 1)
-        job.progress.info(f"One radian of phase is {1000 * scale:.3f} mm toward the satellite.")
-        grid, phase, coherent = _read_phase(job)
-        unwrapped = unwrap_locally(
-            grid, phase, coherent, traces, job.integer("FILTER") // 2, job.progress.part(0.1, 0.8)
+        phase, unwrapped, network = arcs_from_phase(
+            job.raster("PHASE"),
+            viewing,
+            geometry.read_wavelength(job),
+            band=job.band("BAND"),
+            away=job.choice("SIGN") == "away",
+            coherence=job.optional_raster("COHERENCE"),
+            min_coherence=job.number("MIN_COHERENCE"),
+            rupture=job.optional_features("TRACE"),
+            deforming=job.optional_features("DEFORMING"),
+            count=job.integer("SAMPLES"),
+            looks=job.integer("LOOKS"),
+            filter_reach=job.integer("FILTER") // 2,
+            seed=job.integer("SEED"),
+            progress=job.progress,
         )
-        sampling = job.raster("PHASE").name, traces, job.integer("SAMPLES"), _deforming(job), job.integer("SEED")
-        network = arc_network(unwrapped, scale, viewing, *sampling)
-        job.progress.info(f"{np.mean(coherent):.0%} of the pixels are coherent; {noise_summary(network.noise)}.")
         points, (lon, lat, charge), cuts = network.cells.samples, unwrapped.residue_points(), unwrapped.cut_lines()
         job.write_features("OUTPUT", network.columns(), line_shapes(network.lines()), styles.single("#222222", 0.25))
-        write_samples(job, "POINTS", points.lon, points.lat, network.cells.columns())
+        write_samples(job, "POINTS", sample_table([network.cells]))
         signs = styles.categorised("charge", {1: ("positive", "#b2182b"), -1: ("negative", "#2166ac")}, 1.2)
         if job.wants("RESIDUES"):
             job.write_features("RESIDUES", {"charge": charge}, point_shapes(lon, lat), signs)
         job.write_features("CUTS", {"cut": np.arange(len(cuts))}, line_shapes(cuts), styles.single("#e7298a", 0.4))
         job.result(COUNT=len(network.first), ISLANDS=len(points) - len(network.first))
         job.write_report(describe_arcs, phase, unwrapped, network)
-
-
-def _read_phase(job: Job) -> tuple[Grid, Array, Array]:
-    """The grid, its phase, and which pixels are coherent."""
-    import numpy as np
-
-    from ...core.base.errors import require
-    from ...core.geo.resample import read_on
-    from ...core.slip.arcs import read_phase
-    from ...core.slip.phase import phase_coherence
-
-    grid, phase = read_phase(job.raster("PHASE"), job.band("BAND"), job.integer("LOOKS"), job.progress.part(0, 0.1))
-    given = job.optional_raster("COHERENCE")
-    coherence = read_on(given, grid, [0])[0] if given else phase_coherence(phase)
-    require(np.isfinite(coherence).any(), "The coherence raster does not cover the interferogram.")
-    require(
-        np.nanmax(coherence) <= 1.001, f"Coherence must be from 0 to 1, but reaches {np.nanmax(coherence):g}. Scale it."
-    )
-    return grid, phase, coherence >= job.number("MIN_COHERENCE")

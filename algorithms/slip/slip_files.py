@@ -40,16 +40,11 @@ class ImportSlipModel(Algorithm):
 
     def execute(self, job: Job) -> None:
         from ...core.data.moment import magnitude_from_moment
-        from ...core.geo.geodesy import LocalPlane
-        from ...core.io.fsp import read_fsp
-        from ...core.io.relax import read_relax
+        from ...core.io.slip_models import read_slip_model
         from ..adapters.patches import write_patches
 
-        path = job.path("INPUT")
-        if path.suffix.lower() == ".flt" or (job.has("ORIGIN_LON") and path.suffix.lower() != ".fsp"):
-            patches = read_relax(path, LocalPlane(job.number("ORIGIN_LON"), job.number("ORIGIN_LAT")), job.progress)
-        else:
-            patches = read_fsp(path, job.progress)
+        origin = (job.number("ORIGIN_LON"), job.number("ORIGIN_LAT")) if job.has("ORIGIN_LON") else None
+        patches = read_slip_model(job.path("INPUT"), origin, job.progress)
         moment = medium.read(job).moment(patches)
         write_patches(job, "OUTPUT", patches)
         job.result(MOMENT=moment, MAGNITUDE=float(magnitude_from_moment(moment)))

@@ -68,9 +68,21 @@ class Rectangles:
 
 @dataclass(frozen=True)
 class Patches:
-    """The data model's fault patches, an array element each. ``rake`` and ``slip`` (m) are NaN where not known.
+    """Rectangular fault patches, an array element each. Angles follow Aki and Richards.
 
-    ``lon, lat`` is the top edge's centre and ``strike`` the true azimuth there. Angles follow Aki and Richards.
+    Attributes
+    ----------
+    segment
+        The label of the fault segment, as text.
+    lon, lat, top_km
+        The centre of the top edge: degrees, and km below the ground.
+    length_km, width_km
+        Along strike and down dip.
+    strike, dip, rake
+        Degrees. The strike is a true azimuth, and the plane dips to its right. A rake of 0 is left-lateral and one
+        of 90 reverse; NaN if it is not known.
+    slip
+        Metres; NaN if it is not known.
     """
 
     segment: Array  # text

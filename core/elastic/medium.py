@@ -67,9 +67,13 @@ class Medium(ABC):
             moved[rows] = self.response(rectangles, sites[rows]).reshape(len(rows), -1, slip.size) @ slip
         return moved if look is None else moved[:, 0]
 
+    def moments(self, patches: Patches) -> Array:
+        """Each patch's scalar moment, in N m: shear modulus times area times slip."""
+        return self.rigidity(patches) * patches.area * np.abs(patches.slip)
+
     def moment(self, patches: Patches) -> float:
         """The sum of the patches' scalar moments, in N m."""
-        return float(np.nansum(self.rigidity(patches) * patches.area * np.abs(patches.slip)))
+        return float(np.nansum(self.moments(patches)))
 
 
 @dataclass(frozen=True)

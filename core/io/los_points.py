@@ -130,6 +130,23 @@ def _look_vectors(table: Table, columns: Mapping[str, str], look: Array | None) 
     return np.column_stack(look_from_heading(incidence, heading))
 
 
+def los_table(
+    samples: DataSet, scale: float, covariance: FilePath | None = None, progress: Progress = SILENT
+) -> dict[str, Array]:
+    """What ``read_los_points`` gives as the fields of LOS samples, with ``lon`` and ``lat``.
+
+    A ``covariance`` file, in the square of the points' own unit, sets the sigmas, and the table records its path.
+    """
+    table = {"lon": samples.lon, "lat": samples.lat, **samples.columns()}
+    if covariance:
+        path, count = Path(covariance), len(samples)
+        variance = np.diag(read_covariance(path, progress))
+        require(len(variance) == count, f"{path.name} is for {len(variance)} points, not {count}.")
+        table["sigma"] = scale * np.sqrt(variance)
+        table.update(cov_file=np.full(count, str(path.resolve())), cov_row=np.arange(count))
+    return table
+
+
 def read_covariance(path: FilePath, progress: Progress = SILENT) -> Array:
     """A symmetric matrix from a NumPy .npy file, CSI's raw float32 (or float64) .cov file, or a text table."""
     path = Path(path)

@@ -39,14 +39,42 @@ class NodalPlane:
 
 @dataclass(frozen=True)
 class UniformSlipFit:
-    """The best plane, the best near its auxiliary plane, a patch for each draw of noise, and the best plane's fit
-    to all the data, in their own order."""
+    """A rectangle of uniform slip, with its errors and the other nodal plane.
+
+    Attributes
+    ----------
+    best, auxiliary
+        The best plane, and the best near its auxiliary plane. Each has a ``patch`` (``Patches`` of one, in km, m and
+        degrees) and a weighted ``misfit``. ``errors()`` gives one sigma of each quantity of the best.
+    moment
+        Of the best plane, in N m.
+    draws
+        A patch for each draw of noise.
+    fits
+        For each data set, its ``observed`` (without the ramp), ``modelled`` and ``residual`` values, in m.
+    """
 
     best: NodalPlane
     auxiliary: NodalPlane
     draws: Patches
     medium: Medium
     fits: list[DataSetFit]
+
+    @property
+    def moment(self) -> float:
+        return self.medium.moment(self.best.patch)
+
+    @property
+    def misfit_ratio(self) -> float:
+        """The auxiliary plane's misfit over the best's."""
+        return self.auxiliary.misfit / max(self.best.misfit, 1e-300)
+
+    def columns(self) -> dict[str, Array]:
+        """The best plane's patch fields, and a sigma (_sd) for each of its ``parameters``."""
+        return {**self.best.patch.columns(), **{f"{name}_sd": np.array([sd]) for name, sd in self.errors().items()}}
+
+    def outlines(self) -> Array:
+        return self.best.patch.outlines()
 
     def parameters(self, patches: Patches) -> dict[str, Array]:
         """Each quantity of the best patch or of the draws. Angles run on past their ends, so they can be averaged."""
@@ -64,7 +92,7 @@ class UniformSlipFit:
             "top": patches.top_km,
             "east": east,
             "north": north,
-            "moment": self.medium.rigidity(patches) * patches.area * patches.slip,
+            "moment": self.medium.moments(patches),
         }
 
     def errors(self) -> dict[str, float]:

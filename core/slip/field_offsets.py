@@ -60,8 +60,13 @@ def offsets_from_fields(
     as_bounds: Collection[str] = (),
     max_km: float = DEFAULT_DISTANCE_KM,
     progress: Progress = SILENT,
+    weight: float = 1.0,
 ) -> FieldOffsets:
-    """The ``offset`` and ``vertical`` fields of an offset layer. ``as_bounds`` names those that are lower bounds."""
+    """The ``offset`` and ``vertical`` fields of an offset layer. ``as_bounds`` names those that are lower bounds.
+
+    ``weight`` multiplies the squared misfit of the others.
+    """
+    require(set(as_bounds) <= {"offset", "vertical"}, f"Lower bounds are 'offset' or 'vertical', not {as_bounds}.")
     present = [name for name in ("offset", "vertical") if table.find(name)]
     require(present, f"{table.source} is not a layer of offsets: it has neither an 'offset' nor a 'vertical' field.")
     patch, distance = _nearest_surface_patch(patches, lon, lat)
@@ -69,7 +74,9 @@ def offsets_from_fields(
     row = np.tile(np.arange(len(table)), len(parts))
     labels = np.array([f"{table.source}, {table.label(index)}" for index in row])
     size, sigma, is_vertical, sense, is_bound = (np.concatenate(values) for values in zip(*parts))
-    offsets = FieldOffsets(labels, lon[row], lat[row], size, sigma, is_vertical, sense, is_bound, patch[row])
+    offsets = FieldOffsets(
+        labels, lon[row], lat[row], size, sigma / weight**0.5, is_vertical, sense, is_bound, patch[row]
+    )
     measured, near = np.isfinite(size), distance[row] <= max_km
     require(
         np.any(measured & near),
@@ -78,7 +85,9 @@ def offsets_from_fields(
     )
     if np.any(measured & ~near):
         progress.warn(f"{np.sum(measured & ~near)} offsets are over {max_km:g} km from the fault, and are not used.")
-    return offsets[measured & near]
+    used = offsets[measured & near]
+    progress.info(f"{len(used)} offsets are used, {used.is_bound.sum()} of them as lower bounds.")
+    return used
 
 
 def _measurements(table: Table, name: str, is_bound: bool) -> tuple[Array, Array, Array, Array, Array]:

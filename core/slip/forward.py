@@ -8,12 +8,13 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import require, require_positive
+from ..data.features import FeatureTable
 from ..data.patches import Patches
 from ..geo import geodesy
 from ..geo.grid import Bounds, Grid, Window
-from ..geo.look import LOOK_BANDS
+from ..geo.look import LOOK_BANDS, check_look
 from ..geo.raster import ComputedRaster, Raster
-from ..geo.resample import read_on
+from ..geo.resample import read_on, sample
 
 Motion = Callable[[Array, Array], Array]  # from longitudes and latitudes to east, north and up (m), shaped (point, 3)
 COMPONENTS = ("ue", "un", "uu")
@@ -47,6 +48,49 @@ def check_grid_size(grid: Grid, patches: Patches) -> None:
         grid.width * grid.height * len(patches) <= MAX_PAIRS,
         f"{grid.width:,} x {grid.height:,} cells for {len(patches):,} patches would take hours. Use larger cells.",
     )
+
+
+def model_grid(
+    patches: Patches, bounds: Bounds | None, cell_km: float | None, frame: Raster | None, relaxing: bool
+) -> Grid:
+    """A grid over ``bounds``, or else the ``frame``, or else the fault's surroundings, which are wider if relaxing."""
+    if frame and not bounds and cell_km is None:
+        grid = frame.grid
+    else:
+        bounds = bounds or (frame.grid.lonlat_bounds() if frame else None)
+        grid = grid_around(patches, bounds, cell_km, 2 if relaxing else 1)
+    check_grid_size(grid, patches)
+    return grid
+
+
+def looks_at(points: FeatureTable, look: Raster | Array | None, needed: bool) -> Array | None:
+    """The look vectors of points: from a frame or one vector, or else from their fields if they are LOS samples."""
+    table = points.table
+    vectors = sample(look, *points.points(), bands=LOOK_BANDS).T if isinstance(look, Raster) else look
+    if vectors is None and (needed or table.find("los")) and all(map(table.find, LOOK_BANDS)):
+        vectors = np.column_stack([table.numbers(name) for name in LOOK_BANDS])
+        check_look(vectors[:, 0], vectors[:, 1], vectors[:, 2], table.source)
+    require(vectors is not None or not needed, "The line of sight needs a LOS frame, or an incidence and a heading.")
+    return vectors
+
+
+def displacement_table(
+    motion: Motion,
+    points: FeatureTable,
+    look: Raster | Array | None = None,
+    needs_los: bool = False,
+    wavelength: float | None = None,
+) -> dict[str, Array]:
+    """Columns ue, un and uu (m). Where the look is known, los_model (m, toward the satellite) follows; and with a
+    ``wavelength`` (m), phase. A ``motion`` that has a first axis of time gives the points once for each time."""
+    vectors = looks_at(points, look, needs_los or wavelength is not None)
+    moved = motion(*points.points())
+    columns = dict(zip(COMPONENTS, moved.reshape(-1, 3).T))
+    if vectors is not None:
+        columns["los_model"] = np.sum(moved * vectors, axis=-1).ravel()
+    if wavelength:
+        columns["phase"] = phase_from_los(columns["los_model"], wavelength)
+    return columns
 
 
 def displacement_raster(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,13 +12,15 @@ from ..base.errors import require, require_positive
 from ..base.progress import SILENT, Progress
 from ..data.moment import magnitude_from_moment
 from ..data.patches import Patches
+from ..data.samples import DataSet
+from ..elastic.medium import Medium
 from .field_offsets import FieldOffsets
 from .mesh import with_dip
 from .problem import Design, RakeLimits, SlipProblem, SlipSolution
 from .rake import segment_rakes
 from .smoothing import SlipSmoothing
 from .tradeoff import solve_on, trade_off
-from .weighting import DataSetFit, variance_reduction
+from .weighting import MODEL_ERROR, DataSetFit, variance_reduction
 
 RAKE_SPREAD = 45.0
 DRAWS = 50
@@ -29,7 +31,23 @@ _POOR_FIT = 50.0  # percent of variance
 
 @dataclass(frozen=True)
 class SlipModel:
-    """The result of an inversion. ``slip_sd`` (m) and ``moment_sd`` (N m) are NaN if no noise was drawn."""
+    """Distributed slip, with its errors and its fit to the data.
+
+    Attributes
+    ----------
+    patches
+        The fault, with its rake (degrees) and slip (m).
+    slip_sd
+        One sigma of each patch's slip, in m; NaN if no noise was drawn.
+    moment, moment_sd, magnitude
+        The scalar moment and its sigma in N m, and Mw.
+    fits
+        For each data set, its ``observed`` (without the ramp), ``modelled`` and ``residual`` values, in m.
+    solution, curve
+        The solution that was chosen, with its ``smoothing``, and those along the trade-off curve.
+    dips
+        If dips were searched: for each segment, the misfit plus penalty at each dip (degrees) that was tried.
+    """
 
     problem: SlipProblem
     curve: list[SlipSolution]
@@ -38,6 +56,16 @@ class SlipModel:
     fits: list[DataSetFit]
     slip_sd: Array
     moment_sd: float
+    dips: dict[str, dict[float, float]] | None = None
+
+    def columns(self) -> dict[str, Array]:
+        """The patch fields, then the slip's sigma, its left-lateral and reverse parts (m), and the moment (N m)."""
+        along, updip = self.solution.slip
+        moments = self.problem.design.medium.moments(self.patches)
+        return {**self.patches.columns(), "slip_sd": self.slip_sd, "along": along, "updip": updip, "moment": moments}
+
+    def outlines(self) -> Array:
+        return self.patches.outlines()
 
     @property
     def moment(self) -> float:
@@ -54,6 +82,35 @@ class SlipModel:
         if offsets is None:
             return np.zeros(0)
         return offsets.design(self.patches, self.problem.limits.rake) @ self.solution.slip.ravel()
+
+
+def invert_slip(
+    patches: Patches,
+    datasets: Sequence[DataSet],
+    medium: Medium,
+    *,
+    rake: Array | float | None = None,
+    spread: float | None = RAKE_SPREAD,
+    smoothing: float | None = None,
+    roughness: SlipSmoothing | None = None,
+    offsets: FieldOffsets | None = None,
+    model_error: float = MODEL_ERROR,
+    balance: bool = True,
+    dip_reach: float = 0.0,
+    draws: int = DRAWS,
+    seed: int = 0,
+    progress: Progress = SILENT,
+) -> SlipModel:
+    """The whole inversion: ``set_up``, then ``search_dips`` if there is a ``dip_reach`` (degrees), then ``invert``."""
+    require_positive(1 if smoothing is None else smoothing, "The smoothing")
+    RakeLimits(patches.rake, spread)  # refuses a bad spread before the long part
+    design = Design(patches, datasets, medium, model_error, progress.part(0, 0.2))
+    central = np.nan if rake is None else rake
+    problem = set_up(design, roughness or SlipSmoothing(), central, spread, offsets, balance, progress.part(0.2, 0.4))
+    dips = None
+    if dip_reach:
+        problem, dips = search_dips(problem, dip_reach, smoothing, progress.part(0.4, 0.7))
+    return replace(invert(problem, smoothing, draws, seed, progress.part(0.7 if dips else 0.4, 1)), dips=dips)
 
 
 def set_up(

@@ -10,7 +10,9 @@ from shapely.geometry import LineString
 
 from ..base.arrays import Array
 from ..base.errors import require, require_positive
+from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..data.features import FeatureTable
 from ..data.patches import Patches, Rectangles, checked, patches_from_fields, segment_labels
 from ..geo.geodesy import LocalPlane
 from ..geo.polyline import Polyline
@@ -52,6 +54,39 @@ def planes_from_trace(
     return checked(Patches.from_plane(planes, plane), lambda row: f"Segment {names[row]}")
 
 
+def planes_from_traces(
+    traces: FeatureTable,
+    dip: float = 90.0,
+    depths_km: tuple[float, float] = (0.0, 20.0),
+    dip_azimuth: float = np.nan,
+    tolerance_km: float | None = None,
+    fields: tuple[str, str] = ("dip", "bottom_km"),
+    progress: Progress = SILENT,
+) -> Patches:
+    """``planes_from_trace`` for every line of a layer. Its own fields rule wherever they are filled in: top_km,
+    dip_dir, rake, segment, and the two that ``fields`` names for the dip and the bottom."""
+    table = traces.table
+
+    def column(name: str, default: float) -> Array:
+        if table.find(name):
+            progress.info(f"The field '{table.find(name)}' is used wherever it is filled in.")
+        return table.optional_numbers(name, default=default)
+
+    dips, top, bottom = column(fields[0], dip), column("top_km", depths_km[0]), column(fields[1], depths_km[1])
+    azimuth, rake = column("dip_dir", dip_azimuth), column("rake", np.nan)
+    names, planes = segment_labels(table, [str(row + 1) for row in range(len(table))]), []
+    for row, parts in enumerate(traces.lines()):
+        if not parts:
+            progress.warn(f"{table.source}, {table.label(row)} has no line, and was left out.")
+        is_shared = len(parts) > 1 or names.count(names[row]) > 1
+        for number, part in enumerate(parts):
+            name = f"{names[row]}/{row + 1}/{number + 1}" if is_shared else names[row]
+            made = planes_from_trace(name, part, dips[row], (top[row], bottom[row]), azimuth[row], tolerance_km)
+            planes.append(replace(made, rake=np.full(len(made), rake[row])))
+    require(planes, f"{table.source} has no lines: all its geometries are empty.")
+    return Patches.concatenate(planes)
+
+
 def planes_from_table(table: Table) -> Patches:
     """A plane for each row of a table with the patch fields, where ``bottom_km`` may stand in for ``width_km``."""
     columns = {"top_km": [0.0] * len(table)} if table.find("top_km") is None else {}
@@ -83,6 +118,15 @@ def enlarged(planes: Patches, factor: float) -> Patches:
         _moved(rectangles, 0, -above), length=rectangles.length + 2 * ends, width=rectangles.width + above + below
     )
     return checked(Patches.from_plane(grown, plane, planes.rake))
+
+
+def enlarged_segments(planes: Patches, factor: float) -> Patches:
+    """``enlarged``, for a fault that has one plane to a segment."""
+    require(
+        len(planes.segments) == len(planes),
+        "The fault is already cut into patches, which would overlap if enlarged. Give one plane per segment.",
+    )
+    return enlarged(planes, factor)
 
 
 def subdivided(

@@ -10,10 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 
 from ....core.base.arrays import Array
-from ....core.geo.raster import Raster
 from ....core.slip.arcs import ArcNetwork, Unwrapped
 from ....core.slip.noise import Noise
-from ....core.slip.quadtree import Cells
+from ....core.slip.sampling import SampledFrame, noise_summary
 from ...adapters.colours import CYCLIC, colour_limits
 from ...adapters.report import Report, draw_raster
 from .panels import MAX_FIGURES, draw_points
@@ -21,15 +20,7 @@ from .panels import MAX_FIGURES, draw_points
 _PICTURE_PIXELS = 800
 
 
-def noise_summary(noise: Noise) -> str:
-    model = noise.model
-    return (
-        f"noise of {1000 * model.sill**0.5:.1f} mm correlated over {model.length_km:.1f} km, "
-        f"and {1000 * model.nugget**0.5:.1f} mm uncorrelated"
-    )
-
-
-def describe_sampling(report: Report, scenes: Sequence[tuple[Raster, Cells, Noise]]) -> None:
+def describe_sampling(report: Report, scenes: Sequence[SampledFrame]) -> None:
     for raster, cells, noise in scenes[:MAX_FIGURES]:
         samples, grid = cells.samples, raster.grid
         limit = colour_limits(samples.values, True)[1]

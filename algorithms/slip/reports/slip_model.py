@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from .panels import MAX_FIGURES, describe_fits, draw_plane
 _DEPTH_STEPS = 200
 
 
-def describe_model(report: Report, model: SlipModel, dips: Mapping[str, Mapping[float, float]] | None) -> None:
+def describe_model(report: Report, model: SlipModel) -> None:
     patches = model.patches
     report.facts(
         {
@@ -41,9 +40,9 @@ def describe_model(report: Report, model: SlipModel, dips: Mapping[str, Mapping[
     describe_fits(report, model.fits, patches)
     if model.problem.offsets:
         _offsets(report, model)
-    if dips:
+    if model.dips:
         with report.figure("The dip search: misfit plus roughness penalty, over its least value.") as axes:
-            for name, costs in list(dips.items())[:MAX_FIGURES]:
+            for name, costs in list(model.dips.items())[:MAX_FIGURES]:
                 axes.plot(
                     list(costs), np.array(list(costs.values())) / min(costs.values()), "o-", label=f"Segment {name}"
                 )

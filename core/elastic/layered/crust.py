@@ -94,6 +94,21 @@ class Relaxation(LayeredCrust):
         return f"{super().description}, relaxing for {self.days:g} days"
 
 
+def choose_medium(model: Earth | HalfSpace, days: float | None = None, progress: Progress = SILENT) -> Medium:
+    """The coseismic response of a half-space or of layers, or with ``days`` the layers' relaxation. The log says."""
+    medium: Medium
+    if isinstance(model, HalfSpace):
+        require(days is None, "Displacement after the earthquake (DAYS) needs an Earth model with a viscous layer.")
+        medium = model
+    elif days is None:
+        medium = LayeredCrust(model)
+    else:
+        medium = Relaxation(model, days)
+        note_gravity(model, days, progress)
+    progress.info(f"The Earth is taken as {medium.description}.")
+    return medium
+
+
 def relaxation_history(
     earth: Earth,
     patches: Patches,

@@ -156,6 +156,20 @@ def select_aftershocks(
     return Aftershocks(catalogue[rows], days[rows], completeness, min(end_days, float(np.nanmax(days))))
 
 
+def aftershock_decay(
+    catalogue: Catalogue,
+    date: Date | None = None,
+    period_days: tuple[float, float] = (0.0, DEFAULT_DAYS),
+    area: Area | None = None,
+    completeness: float | None = None,
+    progress: Progress = SILENT,
+) -> tuple[MainShock, Aftershocks, Omori]:
+    """The main shock, its aftershocks up to the end of the period, and Omori's law within it."""
+    main = find_main_shock(catalogue, date, progress)
+    shocks = select_aftershocks(catalogue, main, period_days[1], area, completeness, progress)
+    return main, shocks, fit_omori(shocks.days[shocks.counted], period_days[0], shocks.end)
+
+
 def afterslip_from_fields(table: Table) -> tuple[Array, Array, Array]:
     """Days, moments (N m) and their sigmas from an afterslip history: its first selection, which is the whole fault."""
     require(

@@ -10,7 +10,10 @@ import numpy as np
 from ...base.arrays import Array, rms
 from ...base.errors import require, require_positive
 from ...base.progress import SILENT, Progress
+from ...base.units import length_factor
+from ...data.earth import Earth
 from ...data.patches import Patches
+from ...elastic.layered.crust import note_gravity, relaxation_history
 from ...elastic.medium import Medium
 from ...geo.polygons import Area
 from ..problem import Design, RakeLimits, SlipProblem, SlipSolution
@@ -21,6 +24,7 @@ from .decay import Decay, decay_sigma, fit_decay
 from .series import SampledSeries
 
 WHOLE_FAULT = "whole fault"
+_MM = length_factor("m", "mm")
 _FEW_PATCHES = 12
 _MAX_SELECTIONS = 20
 _DECAY_DRAWS = 200
@@ -82,6 +86,18 @@ class Afterslip:
         moved = self.coseismic.with_slip(self.slip[index])
         return replace(moved, rake=np.where(moved.slip > 0, moved.rake, segment_rakes(self.coseismic)))
 
+    def every_date(self) -> Patches:
+        """The fault once for each date."""
+        return Patches.concatenate([self.patches(index) for index in range(len(self.slip))])
+
+    def columns(self) -> dict[str, Array]:
+        """The patch fields of ``every_date``, the slip's sigma (m), and the days since the earthquake."""
+        days = self.series.days.repeat(len(self.coseismic))
+        return {**self.every_date().columns(), "slip_sd": self.size_sigma.ravel(), "days": days}
+
+    def outlines(self) -> Array:
+        return self.every_date().outlines()
+
     def history(self) -> dict[str, Array]:
         """A row for each date of the whole fault, and then of each selection."""
         count, parts = len(self.series.dates), []
@@ -90,7 +106,7 @@ class Afterslip:
             part = {"selection": np.full(count, name), "date": np.array(self.series.dates), "days": self.series.days}
             part.update(slip=self.mean_slip(name), moment=moments, moment_sd=sigma)
             part["percent"] = 100 * moments / self.medium.moment(self.coseismic)
-            part["rms_mm"] = np.array([1000 * rms(fit.residual) for fit in self.fits])
+            part["rms_mm"] = np.array([_MM * rms(fit.residual) for fit in self.fits])
             parts.append(
                 {**part, "decay_days": np.full(count, trend.decay.days), "decay_sd": np.full(count, trend.decay_sigma)}
             )
@@ -134,17 +150,23 @@ def invert_afterslip(
     draws: int = 50,
     seed: int = 0,
     progress: Progress = SILENT,
+    relaxing: Earth | None = None,
+    back_projection: str = "none",
 ) -> Afterslip:
     """Non-negative slip within ``rake_spread`` degrees of each segment's coseismic rake, with a ramp per date.
 
     All dates share one smoothing, which by default is chosen on the last. ``selections`` are masks of patches that
-    get a decay time of their own.
+    get a decay time of their own. The relaxation of a ``relaxing`` Earth is subtracted first, and the result is
+    ``back_projected``.
     """
+    require(back_projection in ("none", "linear", "decay"), f"There is no back projection '{back_projection}'.")
     require(coseismic.slip_components.any(), "The fault has no coseismic slip. Give the result of the slip inversion.")
     require_positive(1 if smoothing is None else smoothing, "The smoothing")
     if len(coseismic) < _FEW_PATCHES:
         progress.warn("The fault has few patches, but afterslip mostly lies around the rupture. Enlarge and divide it.")
-    design = Design(coseismic, [series.dataset], medium, progress=progress.part(0, 0.1))
+    if relaxing:
+        series = _without_relaxation(series, coseismic, relaxing, progress.part(0, 0.05))
+    design = Design(coseismic, [series.dataset], medium, progress=progress.part(0.05, 0.1))
     problem = SlipProblem(design, SlipSmoothing(), RakeLimits(segment_rakes(coseismic), rake_spread), progress=progress)
     last = solve_on(problem, trade_off(problem, progress.part(0.1, 0.2)), smoothing)
     require(last.slip.any(), "No slip in the coseismic direction fits the last date. Check the sign of the series.")
@@ -164,7 +186,16 @@ def invert_afterslip(
         progress.warn(f"The data do not fix the decay time of '{name}': too few dates, too little slip or no decay.")
     slip = np.array([solution.slip for solution in solutions])
     sizes = np.reshape(drawn, (draws, len(slip), len(coseismic)))
-    return Afterslip(series, coseismic, medium, last.smoothing, slip, sizes, fits, trends)
+    result = Afterslip(series, coseismic, medium, last.smoothing, slip, sizes, fits, trends)
+    return back_projected(result, back_projection, progress)
+
+
+def _without_relaxation(series: SampledSeries, coseismic: Patches, earth: Earth, progress: Progress) -> SampledSeries:
+    at = series.dataset
+    relaxed = relaxation_history(earth, coseismic, series.days, at.lon, at.lat, at.look, progress)
+    progress.info(f"Relaxation of up to {_MM * abs(relaxed[-1] - relaxed[0]).max():.2g} mm is subtracted.")
+    note_gravity(earth, series.days[-1], progress)
+    return series.without(relaxed)
 
 
 def _redrawn(

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...base.arrays import Array
-from ...base.dates import days_since
+from ...base.dates import days_since, parse_date
 from ...base.errors import InputError, require
 from ...base.progress import SILENT, Progress
 from ...data.frames import DISPLACEMENT, UNITS
@@ -57,6 +57,13 @@ class SampledSeries:
         """The series less a modelled one, which may start at any level."""
         values = self.values - (signal - signal[0])
         return replace(self, values=values, dataset=replace(self.dataset, values=values[-1]))
+
+
+def earthquake_day(text: str, name: str = "The earthquake's date") -> date:
+    """The calendar day that a text gives. ``name`` starts the message if it gives none."""
+    when = parse_date(text, name)
+    require(when.day and when.year > 0, f"{name} needs a year, a month and a day.")
+    return date(when.year, when.month, when.day)
 
 
 def sample_series(

@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 from ...base.arrays import Array
 from ...base.errors import require
 from ...base.progress import SILENT, Progress
+from ...base.units import length_factor
 from ...data.earth import MIN_VISCOSITY, Earth
 from ...data.patches import Patches
 from ...elastic.layered.crust import LayeredCrust, note_gravity, relaxation_history
@@ -43,7 +44,8 @@ class ViscosityScan:
     fit: DataSetFit  # of that model to the change from the first date to the last, without afterslip and ramp
 
     def columns(self) -> dict[str, Array]:
-        misfits = {"rms_mm": 1000 * self.rms, "sigma_mm": 1000 * self.rms_sigma, "delta_chi2": self.chi_squared}
+        to_mm = length_factor("m", "mm")
+        misfits = {"rms_mm": to_mm * self.rms, "sigma_mm": to_mm * self.rms_sigma, "delta_chi2": self.chi_squared}
         return {"viscosity": self.viscosities, **misfits}
 
 

@@ -1,0 +1,22 @@
+"""Published slip models, in whichever format they come."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..data.patches import Patches
+from ..geo.geodesy import LocalPlane
+from .decoding import FilePath
+from .fsp import read_fsp
+from .relax import read_relax
+
+
+def read_slip_model(path: FilePath, origin: tuple[float, float] | None = None, progress: Progress = SILENT) -> Patches:
+    """An FSP file, or a Relax table whose coordinates count from the longitude and latitude ``origin``."""
+    suffix = Path(path).suffix.lower()
+    if origin and suffix != ".fsp":
+        return read_relax(path, LocalPlane(*origin), progress)
+    require(suffix != ".flt", f"{Path(path).name} is in local coordinates. The position of their origin is needed.")
+    return read_fsp(path, progress)
