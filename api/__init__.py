@@ -6,6 +6,35 @@ sight is positive toward the satellite. Messages and warnings go to the logger `
 
 from ..core.base.errors import InputError, QTectonicsError
 from .files import example, open_raster, save
+from .hazard import (
+    CatalogueComparison,
+    FaultMoment,
+    MomentBudget,
+    compare_catalogue,
+    earthquake_rates,
+    fault_moment_rate,
+    moment_rate,
+    read_catalogue,
+)
+from .offsets import Bounded, CopdFit, copd, measure_offsets, measure_scarps, read_offsets, rupture_magnitude, slip_rate
+from .slip import (
+    Patches,
+    SlipModel,
+    UniformSlipFit,
+    build_fault,
+    fit_fault,
+    forward_model,
+    invert_afterslip,
+    invert_slip,
+    read_gnss_displacements,
+    read_los_points,
+    read_slip_model,
+    sample_frames,
+    scan_viscosity,
+)
+from .strain import gnss_strain, strain_rate
+from .timeseries import Prepared, TimeSeries, check_stack, invert_stack, read_stack, series_at
+from .velocity import Stitched, decompose, read_frames, read_gnss, slip_rates, stitch_frames
 
 __all__ = [
     # Files
@@ -15,9 +44,52 @@ __all__ = [
     "QTectonicsError",
     "InputError",
     # Velocity
+    "read_frames",
+    "read_gnss",
+    "stitch_frames",
+    "decompose",
+    "slip_rates",
+    "Stitched",
     # Strain rate
+    "strain_rate",
+    "gnss_strain",
     # Moment and earthquake rates
+    "moment_rate",
+    "fault_moment_rate",
+    "earthquake_rates",
+    "read_catalogue",
+    "compare_catalogue",
+    "CatalogueComparison",
+    "FaultMoment",
+    "MomentBudget",
     # Offsets
+    "read_offsets",
+    "measure_offsets",
+    "measure_scarps",
+    "copd",
+    "rupture_magnitude",
+    "slip_rate",
+    "Bounded",
+    "CopdFit",
     # Time series
+    "read_stack",
+    "check_stack",
+    "invert_stack",
+    "series_at",
+    "Prepared",
+    "TimeSeries",
     # Slip
+    "sample_frames",
+    "read_los_points",
+    "read_gnss_displacements",
+    "read_slip_model",
+    "build_fault",
+    "fit_fault",
+    "invert_slip",
+    "forward_model",
+    "invert_afterslip",
+    "scan_viscosity",
+    "Patches",
+    "SlipModel",
+    "UniformSlipFit",
 ]

@@ -13,14 +13,28 @@ from qtectonics import api
 FUNCTIONS = [name for name in api.__all__ if inspect.isfunction(getattr(api, name))]
 
 
+SCRIPTS = re.findall(r"```pycon\n(.*?)```", (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_examples(text):
+    test = doctest.DocTestParser().get_doctest(text, {"qt": api}, "example", None, 0)
+    return doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", api.__all__)
-def test_example(name, tmp_path, monkeypatch):
+def test_docstring_example(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = inspect.getdoc(getattr(api, name))
-    test = doctest.DocTestParser().get_doctest(text, {"qt": api}, name, None, 0)
-    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test)
+    failed, tried = run_examples(inspect.getdoc(getattr(api, name)))
     assert not failed
     assert tried or name not in FUNCTIONS
+
+
+@pytest.mark.parametrize("number", range(len(SCRIPTS)))
+def test_script_in_the_manual(number, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, tried = run_examples(SCRIPTS[number])
+    assert tried and not failed
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -1,5 +1,6 @@
 """The two ways to install: the ZIP into QGIS, and the core through pip."""
 
+import doctest
 import json
 import os
 import re
@@ -16,7 +17,6 @@ from qgis_support import run_in_application, table_of
 from qtectonics.core.data.moment import magnitude_from_moment
 from qtectonics.core.example.offsets import SLIP_PER_EVENT
 from qtectonics.core.example.slip import true_slip
-from qtectonics.core.example.velocity import write_velocity_example
 from qtectonics.core.geo.raster import FRAME_BANDS
 from qtectonics.core.io.rasters import open_raster
 
@@ -95,12 +95,11 @@ def test_pip_gives_a_core_that_runs_the_manuals_script(tmp_path, source):
         requirement = f"git+{copy.as_uri()}"
     output_of(sys.executable, "-m", "pip", "install", "--no-deps", "--target", target, requirement)
     assert not (target / "qtectonics" / "algorithms").exists()
-    write_velocity_example(tmp_path)
-    script = re.search(
-        r"```python\n(.*?)```", (ROOT / "docs" / "install.md").read_text(encoding="utf-8"), re.DOTALL
-    ).group(1)
+    manual = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8")
+    first_script = re.search(r"```pycon\n(.*?)```", manual, re.DOTALL).group(1)
+    script = "import qtectonics.api as qt\n" + doctest.script_from_examples(first_script)
     without_qgis = "import sys; sys.modules.update(qgis=None, PyQt5=None, osgeo=None)\n"
     printed = output_of(
         sys.executable, "-c", without_qgis + script, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(target)}
     )
-    assert 1e18 < float(re.search(r"\S+e\+18", printed).group()) < 2e18
+    assert printed.strip() in first_script and "N m/yr" in printed
