@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Callable
 
@@ -13,6 +12,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
+from ..base.ranges import values_with_ranges
 from ..base.table import Table
 from ..data.features import FeatureTable
 from ..geo import geodesy
@@ -24,7 +24,6 @@ from .rate_map import total_moment_rate
 
 _UNITS = 1e9 * 1e3 * 1e3 * 1e-3  # GPa x km x km x mm/yr, in N m/yr
 _PIECE_M = 500
-_TRIPLE = re.compile(r"\(([^,]*),([^,]*),([^,]*)\)")
 
 
 @dataclass(frozen=True)
@@ -93,14 +92,6 @@ def fault_moment(
     rate = fault_moment_rates(length, slip, dip, crust)
     rate_sigma = fault_moment_rates(length, np.where(lacking, np.nan, sigma), dip, crust)
     return FaultMoment(table, length, rate, rate_sigma, geodetic)
-
-
-def values_with_ranges(table: Table, name: str) -> tuple[Array, Array]:
-    """A column of numbers, or of the GEM database's "(best, min, max)"; and a quarter of each range as a sigma."""
-    cells = table.text(name)
-    triples = [match.groups() if (match := _TRIPLE.fullmatch(cell)) else (cell, "", "") for cell in cells]
-    best, low, high = (replace(table, columns={**table.columns, name: part}).numbers(name) for part in zip(*triples))
-    return np.where(np.isnan(best), (low + high) / 2, best), np.abs(high - low) / 4
 
 
 def trace_lengths(faults: Sequence[Sequence[Array]], counts: Callable[[Array, Array], Array] | None = None) -> Array:
