@@ -31,6 +31,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ..core.base.constants import PLATE_NAMES
+
 _KINDS = {
     "point": QgsProcessing.SourceType.TypeVectorPoint,
     "line": QgsProcessing.SourceType.TypeVectorLine,
@@ -96,6 +98,11 @@ def seed() -> Any:
 def scheduler() -> Any:
     help_text = "Such as tcp://host:8786. Workers need the pip-installed core and the same files. Empty: this machine."
     return text("SCHEDULER", "Dask scheduler address", optional=True, advanced=True, help=help_text)
+
+
+def plate(label: str, **options: Any) -> Any:
+    """PLATE. ``Job.choice`` gives a name for ``plate_rotation``, or "" for none."""
+    return choice("PLATE", label, {"": "None", **{name: name for name in PLATE_NAMES}}, optional=True, **options)
 
 
 def boolean(name: str, label: str, default: bool = False, **options: Any) -> Any:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...core.base.errors import require
 from .. import parameters as p
 from ..base import Algorithm
 
 if TYPE_CHECKING:
-    from ...core.velocity.euler import RotationFit
+    from ...core.velocity.euler import Rotation, RotationFit
     from ..adapters.job import Job
 
 
@@ -51,9 +52,12 @@ class FitEulerPole(Algorithm):
 class ApplyEulerPole(Algorithm):
     """Subtracts a rigid rotation from GNSS velocities, or adds it.
 
-    To go from ITRF to a plate-fixed frame, subtract that plate's ITRF pole. The rate is in degrees per million years,
-    anticlockwise seen from above the pole (1 milliarcsecond per year is 0.2778). Velocities are computed on the
-    WGS 84 ellipsoid. Verticals and uncertainties do not change.
+    To go from ITRF to a plate-fixed frame, choose the plate and subtract. The plates are those of the ITRF2014 and
+    ITRF2020 plate motion models (Altamimi et al. 2017, 2023), without their origin rate bias.
+
+    For any other rotation, give its pole instead. The rate is in degrees per million years, anticlockwise seen from
+    above the pole (1 milliarcsecond per year is 0.2778). Velocities are computed on the WGS 84 ellipsoid. Verticals
+    and uncertainties do not change.
     """
 
     key = "applyeulerpole"
@@ -63,18 +67,20 @@ class ApplyEulerPole(Algorithm):
     def declare(self) -> list[Any]:
         return [
             p.features("GNSS", "GNSS velocities", "point"),
-            p.number("POLE_LON", "Pole longitude (degrees)", minimum=-360, maximum=360, decimals=4),
-            p.number("POLE_LAT", "Pole latitude (degrees)", minimum=-90, maximum=90, decimals=4),
-            p.number("POLE_RATE", "Rotation rate (degrees per million years, anticlockwise)", decimals=5),
+            p.number("POLE_LON", "Pole longitude (degrees)", minimum=-360, maximum=360, decimals=4, optional=True),
+            p.number("POLE_LAT", "Pole latitude (degrees)", minimum=-90, maximum=90, decimals=4, optional=True),
+            p.number(
+                "POLE_RATE", "Rotation rate (degrees per million years, anticlockwise)", decimals=5, optional=True
+            ),
             p.choice("OPERATION", "Operation", {"subtract": "Subtract the rotation", "add": "Add the rotation"}),
             p.features_output("OUTPUT", "Rotated velocities", "point"),
+            p.plate("Plate, instead of a pole"),
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.velocity.euler import Rotation
         from ..adapters.gnss import read_stations, write_stations
 
-        rotation = Rotation.about(job.number("POLE_LON"), job.number("POLE_LAT"), job.number("POLE_RATE"))
+        rotation = _chosen_rotation(job)
         removed = -rotation if job.choice("OPERATION") == "add" else rotation
         write_stations(job, "OUTPUT", removed.removed_from(read_stations(job.features("GNSS"))))
 
@@ -108,6 +114,17 @@ class AlignGnss(Algorithm):
         aligned, fit = align(stations, reference, job.number("MAX_DISTANCE"))
         write_stations(job, "OUTPUT", aligned)
         _write_fit(job, fit)
+
+
+def _chosen_rotation(job: Job) -> Rotation:
+    from ...core.velocity.euler import Rotation
+    from ...core.velocity.plates import plate_rotation
+
+    pole = ("POLE_LON", "POLE_LAT", "POLE_RATE")
+    plate, has_pole = job.choice("PLATE"), any(job.has(name) for name in pole)
+    require(plate or has_pole, "Choose a plate, or give a pole's longitude, latitude and rate.")
+    require(not (plate and has_pole), "Both a plate and a pole are given. Clear one of them.")
+    return plate_rotation(plate) if plate else Rotation.about(*(job.number(name) for name in pole))
 
 
 def shared_site_distance() -> Any:

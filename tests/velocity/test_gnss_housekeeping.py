@@ -6,11 +6,13 @@ from gnss_support import make_stations, station_layer
 from qgis.core import QgsProcessingException
 from qgis_support import memory_layer, table_of
 
+from qtectonics.core.base.constants import PLATE_NAMES
 from qtectonics.core.base.errors import InputError
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.velocity.euler import Rotation, fit_rotation
 from qtectonics.core.velocity.gnss_combine import merge
 from qtectonics.core.velocity.gnss_outliers import outlier_scores
+from qtectonics.core.velocity.plates import plate_rotation
 
 POLE = Rotation.about(32.0, 31.0, 1.2)
 
@@ -36,6 +38,22 @@ def test_velocities_are_those_of_projs_helmert_transformation():
     azimuth, _, metres = pyproj.Geod(ellps="WGS84").inv(-120, 55, *moved.transform(-120, 55, 0)[:2])
     expected = 10 * metres * np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
     assert POLE.velocity(-120.0, 55.0) == pytest.approx(expected, abs=0.005)
+
+
+def test_eurasia_moves_as_in_proj():
+    assert plate_rotation("itrf2014  eurasia").velocity(34.0, 41.0) == pytest.approx([25.41, 12.13], abs=0.01)
+    with pytest.raises(InputError, match=r"No plate is named 'Eurasia'.*ITRF2020 Eurasia"):
+        plate_rotation("Eurasia")
+
+
+def test_a_named_plate_is_subtracted(run):
+    layer, eurasia = station_layer(make_stations([34.0], 41, 25.41, 12.13)), 1 + PLATE_NAMES.index("ITRF2014 Eurasia")
+    fixed = table_of(run("applyeulerpole", GNSS=layer, PLATE=eurasia)["OUTPUT"])
+    assert [*fixed.numbers("ve"), *fixed.numbers("vn")] == pytest.approx([0, 0], abs=0.01)
+    refusals = [({}, "Choose a plate"), ({"PLATE": eurasia, "POLE_RATE": 1}, "Both"), ({"POLE_RATE": 1}, "POLE_LON")]
+    for given, message in refusals:
+        with pytest.raises(QgsProcessingException, match=message):
+            run("applyeulerpole", GNSS=layer, **given)
 
 
 def test_pole_errors_cover_the_truth():
