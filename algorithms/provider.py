@@ -16,6 +16,7 @@ from .base import Algorithm
 GROUPS = ("offsets", "timeseries", "velocity", "strain", "hazard", "slip")
 MODELS = Path(__file__).parent / "models"
 ICON = Path(__file__).parent.parent / "icon.svg"
+RASTER_EXTENSIONS = ("tif", "tiff")
 
 
 def algorithm_classes() -> Iterator[type[Algorithm]]:
@@ -43,11 +44,15 @@ class Provider(QgsProcessingProvider):
     def icon(self) -> QIcon:
         return QIcon(str(ICON))
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """GDAL driver and extension. QGIS 4 asks only this, and QGIS 3 only the next two."""
+        return [("GTiff", extension) for extension in RASTER_EXTENSIONS]
+
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif", "tiff"]
+        return list(RASTER_EXTENSIONS)
 
     def defaultRasterFileExtension(self) -> str:
-        return "tif"
+        return RASTER_EXTENSIONS[0]
 
     def loadAlgorithms(self) -> None:
         for algorithm in algorithm_classes():

@@ -5,7 +5,7 @@ import re
 import pytest
 from build_reference import reference
 from headless import ROOT
-from qgis.core import Qgis, QgsApplication, QgsProcessingModelAlgorithm
+from qgis.core import Qgis, QgsApplication, QgsProcessingModelAlgorithm, QgsRasterFileWriter
 
 CONTRACT = {  # these names are promised to models and scripts: inputs, then outputs
     "importgnss": ("INPUT", "OUTPUT"),
@@ -51,6 +51,14 @@ def test_every_algorithm_has_help_and_keeps_all_that_it_declares(algorithms):
         assert len(algorithm.shortHelpString()) > 150, algorithm.name()
         declared = [item.name().upper() for item in type(algorithm)().declare()]
         assert len(declared) == len(set(declared)), algorithm.name()
+
+
+def test_only_geotiff_is_offered_for_rasters(provider, algorithms):
+    outputs = [p for a in algorithms for p in a.destinationParameterDefinitions() if p.type() == "rasterDestination"]
+    assert {tuple(output.supportedOutputRasterLayerExtensions()) for output in outputs} == {("tif", "tiff")}
+    assert {output.defaultFileExtension() for output in outputs} == {"tif"}
+    for driver, extension in provider.supportedOutputRasterLayerFormatAndExtensions():  # what QGIS 4 asks
+        assert driver == QgsRasterFileWriter.driverForExtension(extension)
 
 
 def test_every_algorithm_is_run_by_a_test(algorithms):
