@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray  # new in numpy 1.21
+
+    Array = NDArray[Any]
+else:
+    Array = np.ndarray
 
 
 def rms(values: Array) -> float:
