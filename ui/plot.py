@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QWidget  # isort: skip (first, so that matplotlib picks the Qt that QGIS runs on)
 
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
+
+try:
+    from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+except ModuleNotFoundError:  # before matplotlib 3.5, which is also the first that knows Qt 6
+    from matplotlib.backends.backend_qt5agg import FigureCanvasQTAgg
 
 
 class Plot(FigureCanvasQTAgg):

@@ -25,7 +25,7 @@ def table_layer(**columns):
     [
         ("triangular", (4, 3, 7), stats.triang(0.25, 3, 4)),
         ("triangular", (3, 3, 7), stats.triang(0, 3, 4)),
-        ("trapezoid", (4, 3, 7), stats.trapezoid(0.125, 0.625, 3, 4)),
+        ("trapezoid", (4, 3, 7), (getattr(stats, "trapezoid", None) or stats.trapz)(0.125, 0.625, 3, 4)),
         ("gaussian", (4, 3, 5), stats.norm(4, 0.5)),
     ],
 )

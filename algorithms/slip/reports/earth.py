@@ -27,11 +27,12 @@ def tabulate_earth(report: Report, earth: Earth) -> None:
 def describe_earth(report: Report, earth: Earth) -> None:
     tabulate_earth(report, earth)
     edges, columns = np.append(earth.top_km, max(1.5 * earth.top_km[-1], 10)), earth.columns()
+    depths = np.repeat(edges, 2)[1:-1]  # each layer's top and bottom
     with report.figure("The layers. Viscous ones are shaded, and the last has no bottom.", columns=2) as panels:
         for name in ("vp", "vs"):
-            panels[0].stairs(columns[name], edges, orientation="horizontal", baseline=None, label=name.title(), lw=2)
+            panels[0].plot(np.repeat(columns[name], 2), depths, label=name.title(), lw=2)
         panels[0].legend()
-        panels[1].stairs(earth.rigidity / 1e9, edges, orientation="horizontal", baseline=None, color="black", lw=2)
+        panels[1].plot(np.repeat(earth.rigidity / 1e9, 2), depths, color="black", lw=2)
         for axes, label in zip(panels, ("Velocity (km/s)", "Shear modulus (GPa)")):
             axes.set(xlabel=label, ylabel="Depth (km)", ylim=(edges[-1], 0), xlim=(0, None))
             for row in earth.viscous:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 from scipy.interpolate import make_interp_spline
 
 from ...base.arrays import Array
 from ...data.earth import Earth, poisson_ratio
+from .hankel import fast_hankel
 from .spectrum import ORDERS, kernel_amplitudes, profiles
 from .talbot import step_response
 
@@ -103,16 +103,14 @@ def _amplitudes(earth: Earth, wavenumbers: Array, days: float | None) -> Array:
 @lru_cache(maxsize=4)
 def _hankel_transforms(mirror_km: float) -> tuple[Array, list[Array]]:
     """Wavenumbers, and for each order n the matrix that takes a kernel F to the integral of F Jn(kr) k dk / 2 pi at
-    the table's distances: the fast Hankel transform (Hamilton 2000, MNRAS 312), then a spline."""
+    the table's distances: the fast Hankel transform, then a spline."""
     count = 2 * math.ceil(math.log(1e4 / mirror_km / _LOWEST_WAVENUMBER) / _WAVENUMBER_STEP / 2) + 1
     wavenumbers = _LOWEST_WAVENUMBER * np.exp(_WAVENUMBER_STEP * np.arange(count))
     wanted = mirror_km / 2 * np.expm1(np.arange(0, math.log1p(2 * _FARTHEST_KM / mirror_km), _DISTANCE_STEP))
     wanted[0] = wanted[1] / 2  # the kernels of order 0 are flat here, and the others are 0 on the axis
     matrices = []
     for order in range(max(ORDERS) + 1):
-        offset = fft.fhtoffset(_WAVENUMBER_STEP, order)
-        distances = math.exp(offset) / wavenumbers[::-1]
-        transformed = fft.fht(np.diag(wavenumbers), _WAVENUMBER_STEP, order, offset)
+        distances, transformed = fast_hankel(np.diag(wavenumbers), wavenumbers, order)
         matrix = make_interp_spline(np.log(distances), transformed, k=5, axis=1)(np.log(wanted)) / (2 * np.pi * wanted)
         matrix[:, 0] *= order == 0
         matrices.append(matrix)
