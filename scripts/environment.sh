@@ -41,9 +41,23 @@ install_test_tools() {
     echo "${TEST_TOOLS[*]}" >"$VENV/installed"
 }
 
+# Replaces the script with the pytest of VENV.
+run_pytest() {
+    [ -z "${QTECTONICS_TEST_DATA:-}" ] || QTECTONICS_TEST_DATA=$(realpath "$QTECTONICS_TEST_DATA")
+    cd "$ROOT"
+    # One BLAS thread per pytest worker: more only make the workers wait for each other.
+    OPENBLAS_NUM_THREADS=1 exec "$VENV/bin/pytest" -q -n auto --maxprocesses 4 --dist loadfile "$@"
+}
+
 # Sets IMPORTABLE to a folder that holds the checkout under the name "qtectonics", until the script ends.
 link_checkout() {
     IMPORTABLE=$(mktemp -d)
     trap 'rm -rf "$IMPORTABLE"' EXIT
     ln -s "$ROOT" "$IMPORTABLE/qtectonics"
+}
+
+# in_debian RELEASE COMMAND... runs a command in a chroot of that Debian release, with the checkout at /checkout.
+in_debian() {
+    as_root env "QTECTONICS_CHROOT=${QTECTONICS_CHROOT:-}" "QTECTONICS_TEST_DATA=${QTECTONICS_TEST_DATA:-}" \
+        unshare --mount "$ROOT/scripts/chroot.sh" "$@" # its mounts then vanish with it, however it ends
 }

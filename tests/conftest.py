@@ -10,11 +10,24 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+HAS_QGIS = importlib.util.find_spec("qgis") is not None
+if not HAS_QGIS:
+    import without_qgis
+
+    without_qgis.install()
+
 _spec = importlib.util.spec_from_file_location(
     "qtectonics", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
 )
 sys.modules["qtectonics"] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(sys.modules["qtectonics"])
+
+
+def pytest_collection_modifyitems(config, items):
+    """Without QGIS, leave out the tests that start it."""
+    if not HAS_QGIS:
+        config.hook.pytest_deselected(items=[item for item in items if "qgis_app" in item.fixturenames])
+        items[:] = [item for item in items if "qgis_app" not in item.fixturenames]
 
 
 @pytest.fixture(scope="session")
