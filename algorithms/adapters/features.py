@@ -126,7 +126,7 @@ def read_features(layer: QgsVectorLayer | VectorHandle, progress: Progress = SIL
             geometries.append(geometry)
             ids.append(feature.id())
     columns = {name: [row[index] for row in rows] for index, name in enumerate(handle.fields.names())}
-    table = Table(columns, f"The layer '{handle.name}'", [f"feature {number}" for number in ids])
+    table = Table(columns, f"The layer '{handle.name}'", [f"feature {number}" for number in ids], progress=progress)
     wkb_type = QgsWkbTypes.singleType(handle.wkb_type) if split else handle.wkb_type
     return Features(table, Shapes(wkb_type, geometries, handle.crs), ids)
 

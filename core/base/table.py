@@ -15,6 +15,7 @@ import numpy as np
 from .arrays import Array
 from .errors import InputError
 from .progress import SILENT, Progress
+from .units import bare_name, has_unit, require_agreement, unit_factor, unit_in_name
 
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32768.0, 9999.0, 99999.0)
 
@@ -58,6 +59,11 @@ def name_key(name: str) -> str:
     return "".join(character for character in bare if character.isalnum())
 
 
+def bare_key(name: str) -> str:
+    """``name_key``, also without a unit that follows the name: "depth" for "Depth_km"."""
+    return name_key(bare_name(name))
+
+
 def stack_columns(parts: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
     """Tables with the same columns, one below the other. In each, a single value fills its column."""
     filled = [dict(zip(part, np.broadcast_arrays(*map(np.atleast_1d, part.values())))) for part in parts]
@@ -73,6 +79,8 @@ class Table:
     row_labels: Sequence[str] = ()  # such as "line 12" or "feature 5"
     has_header: bool = True
     preamble: list[str] = field(default_factory=list)  # titles and comments, with their markers
+    progress: Progress = field(default=SILENT, compare=False, repr=False)  # is told of conversions
+    _told: set[str] = field(default_factory=set, compare=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.row_labels) or len(next(iter(self.columns.values()), ()))
@@ -86,7 +94,10 @@ class Table:
         return self.row_labels[row] if len(self.row_labels) else f"row {row + 1}"
 
     def find(self, *spellings: str) -> str | None:
-        """The column with the first of ``spellings`` present, ignoring case, spacing and shapefile truncation."""
+        """The column with the first of ``spellings`` present, ignoring case, spacing and shapefile truncation.
+
+        Failing that, one that differs only in its unit: "depth_m" for "depth" or "depth_km". Read it with a ``unit``.
+        """
         keys = [(name_key(name), name) for name in self.columns]
         for spelling in spellings:
             if spelling in self.columns:
@@ -95,7 +106,8 @@ class Table:
             for key, name in keys:
                 if (key and key == wanted) or name.lower() == shortened:
                     return name
-        return None
+        with_unit = {bare_key(name): name for name in reversed(self.names) if has_unit(name)}
+        return next((with_unit[key] for key in map(bare_key, spellings) if key and key in with_unit), None)
 
     def column(self, *spellings: str) -> str:
         """Like ``find``, but a missing column is an error."""
@@ -109,12 +121,36 @@ class Table:
         match = _UNIT.search(plain(self.column(name)))
         return match.group(1).strip().lower() if match else ""
 
+    def stated_unit(self, wanted: str, *names: str | None, chosen: str = "auto") -> str:
+        """The unit of the first of these columns that states one, or "". Absent columns are passed over.
+
+        Each stated unit must convert to ``wanted``, and be the ``chosen`` one, if the user has set that.
+        """
+        found = [column for name in names if name and (column := self.find(name))]
+        stated = {name: unit_in_name(name, wanted, self.source) for name in found}
+        for name, unit in stated.items():
+            require_agreement(unit, chosen, f"{self.source}: column '{name}'")
+        return next(filter(None, stated.values()), "")
+
+    def factor(self, name: str, unit: str, assumed: str = "") -> float:
+        """What turns a column into ``unit``, from the unit that it states, or else from the ``assumed`` one."""
+        name = self.column(name)
+        own = self.stated_unit(unit, name) or assumed or unit
+        factor = unit_factor(own, unit, f"{self.source}: column '{name}'")
+        if factor != 1 and name not in self._told:
+            self._told.add(name)
+            self.progress.info(f"{self.source}: column '{name}' was converted from {own} to {unit}.")
+        return factor
+
     def text(self, *spellings: str) -> list[str]:
         """A column as trimmed text; "" where it is empty."""
         return ["" if cell is None else str(cell).strip() for cell in self.columns[self.column(*spellings)]]
 
-    def numbers(self, *spellings: str, required: bool = False) -> Array:
-        """A column as floats; NaN where it is empty, unless ``required``. Anything else is an error naming the row."""
+    def numbers(self, *spellings: str, required: bool = False, unit: str = "", assumed: str = "") -> Array:
+        """A column as floats; NaN where it is empty, unless ``required``. Anything else is an error naming the row.
+
+        With a ``unit``, they are converted to it. A column that states none is in ``assumed``, or else in ``unit``.
+        """
         name = self.column(*spellings)
         cells = self.columns[name]
         values = [parse_number(cell) for cell in cells]
@@ -123,11 +159,12 @@ class Table:
                 problem = "is empty" if value is not None else f"holds '{str(cells[row])[:40]}', which is not a number"
                 raise InputError(f"{self.source}, {self.label(row)}: column '{name}' {problem}.")
         self._refuse_thousands(name)
-        return np.array(values, dtype=float)
+        return np.array(values, dtype=float) * (self.factor(name, unit, assumed) if unit else 1.0)
 
-    def optional_numbers(self, *spellings: str, default: float = math.nan) -> Array:
+    def optional_numbers(self, *spellings: str, default: float = math.nan, unit: str = "", assumed: str = "") -> Array:
         """Like ``numbers``, with ``default`` for empty cells and for a column that is not there."""
-        values = self.numbers(*spellings) if self.find(*spellings) else np.full(len(self), math.nan)
+        name = self.find(*spellings)
+        values = self.numbers(name, unit=unit, assumed=assumed) if name else np.full(len(self), math.nan)
         return np.where(np.isnan(values), default, values)
 
     def require_on_earth(self, lon: Array, lat: Array) -> None:
@@ -156,7 +193,7 @@ def _is_number_with(mark: str, cell: Any) -> bool:
     return isinstance(cell, str) and mark in cell and parse_number(cell) is not None
 
 
-def lenient_numbers(table: Table, name: str, progress: Progress = SILENT) -> Array:
+def lenient_numbers(table: Table, name: str, progress: Progress = SILENT, unit: str = "", assumed: str = "") -> Array:
     """A column as floats, with NaN for sentinels such as -999. A cell that is no number is named, and is NaN too."""
     name = table.column(name)
     cells = list(table.columns[name])
@@ -165,4 +202,5 @@ def lenient_numbers(table: Table, name: str, progress: Progress = SILENT) -> Arr
         progress.warn(f"{table.label(row)}: '{str(cells[row])[:40]}' in '{name}' is not a number, and counts as empty.")
         cells[row] = None
     values = replace(table, columns={**table.columns, name: cells}).numbers(name)
-    return np.where(np.isclose(values[:, None], SENTINELS, rtol=1e-6).any(axis=1), np.nan, values)
+    values = np.where(np.isclose(values[:, None], SENTINELS, rtol=1e-6).any(axis=1), np.nan, values)
+    return values * (table.factor(name, unit, assumed) if unit else 1.0)

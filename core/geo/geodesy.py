@@ -63,6 +63,14 @@ def same_crs(first: str, second: str) -> bool:
     return bool(_parse(first).equals(_parse(second), ignore_axis_order=True))
 
 
+@lru_cache(maxsize=256)
+@_on_python_thread
+def axis_unit(crs: str, vertical: bool = False) -> str:
+    """The name of the unit of a CRS's horizontal axes, or of its heights; "" if it has no such axis."""
+    axes = _parse(crs).axis_info if crs else []
+    return next((axis.unit_name for axis in axes if (axis.direction in ("up", "down")) == vertical), "")
+
+
 @lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> pyproj.Transformer:
     try:

@@ -36,6 +36,8 @@ class Raster(ABC):
 
     block_shape = (1, 2**31)  # what a read decodes at least: whole rows, unless a file says otherwise
     tile_shape = (1024, 1024)  # multiples of 256, the block size of the files that we write
+    band_units: Sequence[str] = ()  # as each band states its own; see ``raster_units``
+    height_unit = ""  # that of a file's vertical CRS
 
     def __init__(
         self, grid: Grid, bands: Sequence[str], metadata: Mapping[str, str] | None = None, name: str = "raster"
@@ -134,6 +136,7 @@ class SingleBand(Raster):
     def __init__(self, raster: Raster, band: Band, nodata: float | None = None) -> None:
         self._raster, self._index, self._nodata = raster, raster.index(band), nodata
         super().__init__(raster.grid, [raster.bands[self._index]], raster.metadata, raster.name)
+        self.band_units, self.height_unit = raster.band_units[self._index : self._index + 1], raster.height_unit
 
     def _read(self, window: Window, indexes: list[int]) -> Array:
         values = self._raster.read(window, [self._index] * len(indexes))

@@ -15,6 +15,7 @@ from osgeo import gdal, osr
 
 from ..base.arrays import Array
 from ..geo.grid import Grid, Window
+from ..geo.raster_units import unit_tag
 from .rasters import Header
 
 warnings.filterwarnings("ignore", "Neither gdal.UseExceptions", FutureWarning)
@@ -56,6 +57,7 @@ def read_header(path: str) -> Header:
             [band.GetScale() or 1.0 for band in bands],
             [band.GetOffset() or 0.0 for band in bands],
             tuple(bands[0].GetBlockSize()[::-1]) if bands else (1, 1),
+            [band.GetUnitType() or unit_tag(band.GetMetadata()) for band in bands],
         )
 
 

@@ -11,6 +11,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..base.arrays import Array
 from ..geo.grid import Grid, Window
+from ..geo.raster_units import unit_tag
 from .rasters import Header
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves
@@ -41,6 +42,7 @@ def read_header(path: str) -> Header:
             dataset.scales,
             dataset.offsets,
             dataset.block_shapes[0] if dataset.count else (1, 1),
+            [unit or unit_tag(dataset.tags(number)) for number, unit in zip(dataset.indexes, dataset.units)],
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -19,6 +20,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
+from ..geo.geodesy import axis_unit
 from ..geo.grid import Grid, Window
 from ..geo.raster import Raster
 from .decoding import FilePath
@@ -43,6 +45,8 @@ class Header:
     scales: Sequence[float]
     offsets: Sequence[float]
     block_shape: tuple[int, int]
+    units: Sequence[str] = ()  # each band's unit type, or else its unit tag
+    masked: Sequence[bool] = ()  # whether a mask or alpha band says where each band has data
 
 
 def default_backend() -> str:
@@ -69,7 +73,13 @@ class FileRaster(Raster):
         grid = Grid(west, north, dx, abs(dy), header.width, header.height, crs)
         super().__init__(grid, header.bands, header.metadata, name)
         self.path, self.block_shape = path, header.block_shape
+        self.band_units = tuple(header.units)
         self._header, self._nodata, self._backend, self._south_up = header, nodata, backend, dy > 0
+
+    @property
+    def height_unit(self) -> str:  # type: ignore[override]
+        """That of the file's own CRS: QGIS leaves the vertical part out of a layer's."""
+        return axis_unit(self._header.crs, True) if re.search("VERT_?C", self._header.crs) else ""
 
     def _read(self, window: Window, indexes: list[int]) -> Array:
         if self._south_up:

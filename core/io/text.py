@@ -63,7 +63,7 @@ def parse_table(lines: Sequence[str], source: str, progress: Progress = SILENT, 
     _check_widths(rows, header, separator, source)
     names = _unique(header or [""] * min(max(_filled_width(row.cells) for row in rows), MAX_COLUMNS))
     columns = {name: [row.cells[i] if i < len(row.cells) else "" for row in rows] for i, name in enumerate(names)}
-    return Table(columns, source, [f"line {row.number}" for row in rows], bool(header), above)
+    return Table(columns, source, [f"line {row.number}" for row in rows], bool(header), above, progress)
 
 
 def _records(lines: Sequence[str], first_line: int) -> Iterator[tuple[int, str]]:

@@ -1,0 +1,82 @@
+"""The unit that a raster states, and its bands in a wanted unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import require
+from ..base.progress import SILENT, Progress
+from ..base.units import converts, same_unit, unit_factor
+from .geodesy import axis_unit
+from .grid import Window
+from .raster import Band, Raster, SingleBand
+
+_TAGS = ("unit", "units", "data_units", "unittype", "unit_type", "z_units", "zunits", "vertical_units")
+_NO_UNIT = ("", "1", "-", "none", "unknown", "unspecified", "undefined", "unitless", "n/a", "z", "user_z_unit")
+
+
+def unit_tag(metadata: Mapping[str, str]) -> str:
+    """The unit that metadata state, under a name such as unit, UNIT or units; or ""."""
+    tags = {key.lower(): value for key, value in reversed(list(metadata.items()))}
+    return next((unit for key in _TAGS if (unit := _meaningful(tags.get(key, "")))), "")
+
+
+def _meaningful(unit: str) -> str:
+    return "" if str(unit).strip().lower() in _NO_UNIT else str(unit).strip()
+
+
+def band_unit(raster: Raster, band: Band = 0) -> str:
+    """The unit that a band states, or else its raster's tags; or ""."""
+    own = _meaningful(raster.band_units[raster.index(band)]) if raster.band_units else ""
+    tagged = unit_tag(raster.metadata)
+    from_crs = own and tagged and own == raster.height_unit  # GDAL gives every band the unit of a vertical CRS
+    return tagged if from_crs else own or tagged
+
+
+def in_unit(
+    raster: Raster, unit: str, bands: Sequence[Band] | None = None, progress: Progress = SILENT, assumed: str = ""
+) -> Raster:
+    """The raster with ``bands`` (None: all) in ``unit``. A band that states no unit is in ``assumed``, or ``unit``.
+
+    An unknown unit, or one of another quantity, is an error. The result states its units, so it is not converted twice.
+    """
+    indexes = range(len(raster.bands)) if bands is None else [raster.index(band) for band in bands]
+    units = [band_unit(raster, index) for index in range(len(raster.bands))]
+    factors, converted = np.ones(len(units)), set()
+    for index in indexes:
+        own = units[index] or assumed or unit
+        factors[index], units[index] = unit_factor(own, unit, raster.name), unit
+        if factors[index] != 1:
+            converted.add(own)
+    if not converted:
+        return raster
+    progress.info(f"{raster.name} was converted from {' and '.join(sorted(converted))} to {unit}.")
+    return _Scaled(raster, factors, units, unit)
+
+
+def heights_in_metres(raster: Raster, band: Band = 0, progress: Progress = SILENT) -> Raster:
+    """One band of heights, by its stated unit or its vertical CRS. The horizontal unit says nothing about heights."""
+    stated, vertical = band_unit(raster, band), raster.height_unit or axis_unit(raster.grid.crs, True)
+    require(
+        not (stated and vertical and converts(stated, "m") and not same_unit(stated, vertical)),
+        f"{raster.name} states its heights in {stated}, but its vertical CRS is in {vertical}. Correct one of them.",
+    )
+    single = raster if len(raster.bands) == 1 and raster.index(band) == 0 else SingleBand(raster, band)
+    return in_unit(single, "m", None, progress, vertical)
+
+
+class _Scaled(Raster):
+    def __init__(self, raster: Raster, factors: Array, units: Sequence[str], unit: str) -> None:
+        metadata = {key: value for key, value in raster.metadata.items() if key.lower() not in _TAGS}
+        super().__init__(raster.grid, raster.bands, {**metadata, "unit": unit}, raster.name)
+        self.band_units, self.block_shape, self.tile_shape = tuple(units), raster.block_shape, raster.tile_shape
+        self.height_unit = unit if converts(unit, "m") else ""  # whatever the grid's CRS still says
+        self._raster, self._factors = raster, factors
+        if hasattr(raster, "path"):  # by which a file that is given twice is known
+            self.path = raster.path
+
+    def _read(self, window: Window, indexes: list[int]) -> Array:
+        return (self._raster.read(window, indexes) * self._factors[indexes, None, None]).astype(np.float32)
