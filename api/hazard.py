@@ -10,6 +10,7 @@ from ..core.base.errors import require_choice
 from ..core.data.catalogue import Catalogue
 from ..core.hazard.budget import MomentBudget, moment_budget
 from ..core.hazard.comparison import CatalogueComparison, compare_catalogues
+from ..core.hazard.fault_fields import FaultFields
 from ..core.hazard.fault_moment import FaultMoment, fault_moment
 from ..core.hazard.moment_rate import Zone, crustal_zones
 from ..core.hazard.recurrence import Recurrence, alternatives, rate_table
@@ -86,12 +87,17 @@ def fault_moment_rate(
     slip_rate_field: str = "",
     sigma_field: str = "",
     dip_field: str = "",
+    depth_field: str = "",
     slip_rate: float | None = None,
     shear_modulus: float = 34.0,
     thickness_km: float = 20.0,
     moment: RasterLike | None = None,
 ) -> FaultMoment:
     """Sum the moment rate of mapped faults: shear modulus x length x down-dip width x slip rate.
+
+    With no field named, ``slip_rate``, ``slip_sigma``, ``dip``, ``locking_km``, ``locking_sigma``, ``creep`` and
+    ``fault`` are found by name, as in the fault sections of a velocity field. Creep is taken off the top 5 km, and
+    the errors of one fault's sections are fully correlated.
 
     Parameters
     ----------
@@ -102,6 +108,8 @@ def fault_moment_rate(
         The fields of the slip rate on the fault plane and of its sigma, in mm/yr. The sign is ignored.
     dip_field
         The field of the dip, in degrees. A fault without one is vertical.
+    depth_field
+        The field of the locking depth, in km. Its values replace ``thickness_km``.
     slip_rate
         In mm/yr, for the faults that have none.
     shear_modulus
@@ -122,12 +130,14 @@ def fault_moment_rate(
     '2.04e+18 N m/yr'
     """
     crust, on_map = Zone(shear_modulus, thickness_km), None if moment is None else as_raster(moment)
-    return fault_moment(as_layer(faults), crust, slip_rate_field, sigma_field, dip_field, slip_rate, on_map)
+    fields = FaultFields(slip_rate_field, sigma_field, dip_field, depth_field)
+    return fault_moment(as_layer(faults), crust, fields, slip_rate, on_map)
 
 
 def earthquake_rates(
     moment_rate: float,
     *,
+    moment_rate_sigma: float | None = None,
     max_magnitude: float = 7.9,
     b_value: float = 1.0,
     seismic_fraction: float = 1.0,
@@ -141,13 +151,15 @@ def earthquake_rates(
 ) -> dict[str, Array]:
     """Turn a moment rate into the yearly number of earthquakes, by magnitude.
 
-    The rates follow Gutenberg and Richter's law, scaled so that earthquakes release the seismic fraction of the
-    moment rate (Molnar 1979; Ou 2020, equations 5.7 and 5.12). They are long-term averages, not a forecast.
+    The rates follow Gutenberg and Richter's law, scaled to the seismic fraction of the moment rate (Molnar 1979; Ou
+    2020, equations 5.7 and 5.12). They are long-term averages, not a forecast.
 
     Parameters
     ----------
     moment_rate
         In N m/yr.
+    moment_rate_sigma
+        In N m/yr. Without a ``moment_rate_range``, it makes the low and high a one-sigma interval. NaN means none.
     max_magnitude
         The Mw of the largest earthquakes.
     b_value
@@ -155,7 +167,9 @@ def earthquake_rates(
     seismic_fraction
         The share of the moment that earthquakes release, from 0 to 1.
     form
-        "cutoff" is straight up to the maximum, "truncated" falls to zero there, and "tapered" has its corner there.
+        "cutoff", Ou's, is straight up to the maximum, and releases 1.5 / b times the moment that it is given. The
+        others release just what they are given: "balanced" is the same line, lower by that factor, "truncated" falls
+        to zero at the maximum, and "tapered" has its corner there.
     moment_rate_range, max_magnitude_range, b_value_range, seismic_fraction_range
         A low and a high value. The ranges in the result span all their combinations.
     min_magnitude, step
@@ -174,7 +188,7 @@ def earthquake_rates(
     """
     best = Recurrence(moment_rate, max_magnitude, b_value, seismic_fraction, form)
     ranges = moment_rate_range, max_magnitude_range, b_value_range, seismic_fraction_range
-    return rate_table(best, alternatives(best, ranges), min_magnitude, step)
+    return rate_table(best, alternatives(best, ranges, moment_rate_sigma), min_magnitude, step)
 
 
 def read_catalogue(

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     from ..adapters.job import Job
 
 FORMS = {
-    "cutoff": "Straight up to the maximum (Ou 2020)",
+    "cutoff": "Straight up to the maximum (Ou 2020): releases 1.5 / b times the moment",
     "truncated": "Truncated: falls to zero at the maximum",
     "tapered": "Tapered: the maximum is the corner magnitude",
+    "balanced": "Straight up to the maximum, moment-balanced",
 }
 _LABELS = {
     "MOMENT_RATE": "Moment rate (N m/yr)",
@@ -27,7 +28,10 @@ _MOST = {"MOMENT_RATE": 1e30}  # in the dialog
 
 def recurrence_parameters() -> list[Any]:
     numbers = [p.number(name, _LABELS[name], default) for name, default in _DEFAULTS.items()]
-    return [*numbers, p.choice("FORM", "Form", FORMS)]
+    excess = (
+        "Ou's form releases 1.5 / b times the moment that it is given. The others release just what they are given."
+    )
+    return [*numbers, p.choice("FORM", "Form", FORMS, help=excess)]
 
 
 def read_recurrence(job: Job) -> tuple[float, float, float, str]:
@@ -38,13 +42,16 @@ def read_recurrence(job: Job) -> tuple[float, float, float, str]:
 class EarthquakeRates(Algorithm):
     """Turns a moment rate into the number of earthquakes to expect each year, by magnitude.
 
-    The rates follow Gutenberg and Richter's law, scaled so that earthquakes up to the maximum magnitude release the
-    seismic fraction of the moment rate (Molnar 1979; Ou 2020, section 5.3). The b-value must be under 1.5. You can
-    type the moment rate as 1.1e19.
+    The rates follow Gutenberg and Richter's law, scaled to the seismic fraction of the moment rate (Molnar 1979; Ou
+    2020, section 5.3). The b-value must be under 1.5. You can type the moment rate as 1.1e19.
+
+    The default form gives Ou's published numbers, but its earthquakes release 1.5 / b times the moment that it is
+    given: 1.5 times for b = 1. The moment-balanced form is the same line, lower by that factor. The truncated and
+    tapered forms balance too.
 
     The table gives, for each Mw, the rate per year of earthquakes at least that large and their mean recurrence time
-    in years. Low and high inputs (under Advanced) give the range over all their combinations. These are long-term
-    averages, not a forecast.
+    in years. The moment rate's sigma makes the table's low and high a one-sigma interval. Low and high inputs (under
+    Advanced) give the range over all their combinations. These are long-term averages, not a forecast.
     """
 
     key = "earthquakerates"
@@ -54,6 +61,13 @@ class EarthquakeRates(Algorithm):
     def declare(self) -> list[Any]:
         return [
             p.number("MOMENT_RATE", _LABELS["MOMENT_RATE"], maximum=_MOST["MOMENT_RATE"]),
+            p.number(
+                "MOMENT_RATE_SIGMA",
+                "Sigma of the moment rate (N m/yr)",
+                maximum=_MOST["MOMENT_RATE"],
+                optional=True,
+                help="Not used if a low or a high moment rate is given.",
+            ),
             *recurrence_parameters(),
             *(
                 p.number(
@@ -77,12 +91,13 @@ class EarthquakeRates(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.hazard.recurrence import Recurrence, alternatives, rate_table
+        from ...core.hazard.recurrence import Recurrence, alternatives, note_excess, rate_table
         from .reports.earthquake_rates import describe_rates
 
         best = Recurrence(job.number("MOMENT_RATE"), *read_recurrence(job))
         ranges = [(job.optional_number(f"{name}_LOW"), job.optional_number(f"{name}_HIGH")) for name in _LABELS]
-        others = alternatives(best, ranges)
+        others = alternatives(best, ranges, job.optional_number("MOMENT_RATE_SIGMA"), job.progress)
+        note_excess(best, job.progress)
         table = rate_table(best, others, job.optional_number("MIN_MAGNITUDE"), job.number("STEP"))
         job.write_features("OUTPUT", table)
         job.result(ALPHA=best.alpha, MAX_RECURRENCE=best.max_recurrence)

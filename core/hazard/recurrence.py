@@ -12,18 +12,21 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
 from ..base.errors import require, require_choice, require_positive
+from ..base.progress import SILENT, Progress
 from ..data.moment import moment_from_magnitude
 
-FORMS = ("cutoff", "truncated", "tapered")
+FORMS = ("cutoff", "truncated", "tapered", "balanced")
 
 
 @dataclass(frozen=True)
 class Recurrence:
-    """The yearly number of earthquakes of moment M0 or more, N = alpha M0^-B with B = 2b/3, in one of three forms:
+    """The yearly number of earthquakes of moment M0 or more, N = alpha M0^-B with B = 2b/3, in one of four forms:
 
-    - "cutoff", Ou's: the straight line, up to the maximum magnitude;
+    - "cutoff", Ou's: the straight line, up to the maximum magnitude. It releases 1.5 / b times the moment that it is
+      given, since its alpha leaves out the earthquakes of the maximum magnitude itself;
     - "truncated": less its value at the maximum, so that it falls to zero there;
-    - "tapered": times exp(-M0 / Mmax), with the maximum as the corner magnitude.
+    - "tapered": times exp(-M0 / Mmax), with the maximum as the corner magnitude;
+    - "balanced": the straight line with those earthquakes counted, and so b / 1.5 times Ou's rates.
 
     Attributes
     ----------
@@ -64,10 +67,16 @@ class Recurrence:
 
     @property
     def alpha(self) -> float:
-        """What makes the earthquakes release their share (Ou 2020, equation 5.12), for M0 in N m and N per year."""
+        """What scales the rates to the moment rate (Ou 2020, equation 5.12), for M0 in N m and N per year."""
         exponent, largest = self.exponent, float(moment_from_magnitude(self.max_magnitude))
-        shape = 1 / math.gamma(1 - exponent) if self.form == "tapered" else (1 - exponent) / exponent
+        shapes = {"tapered": 1 / math.gamma(1 - exponent), "balanced": 1 - exponent}
+        shape = shapes.get(self.form, (1 - exponent) / exponent)
         return shape * self.seismic_fraction * self.moment_rate / largest ** (1 - exponent)
+
+    @property
+    def excess(self) -> float:
+        """The moment that the earthquakes release, over their share of the moment rate."""
+        return 1 / self.exponent if self.form == "cutoff" else 1.0
 
     def rate(self, magnitude: ArrayLike) -> Array:
         """Earthquakes per year of at least this Mw (Ou 2020, equation 5.7)."""
@@ -85,13 +94,35 @@ class Recurrence:
         return float(recurrence_years(self.rate(self.max_magnitude)))
 
 
+def note_excess(model: Recurrence, progress: Progress) -> None:
+    """Say so if the rates release more moment than they are given."""
+    if model.excess > 1:
+        progress.info(
+            f"The rates of Ou's (2020) form release {model.excess:.3g} times the moment that they are given (1.5 / b). "
+            "The moment-balanced form gives rates that are lower by that factor."
+        )
+
+
 def recurrence_years(rate: Array) -> Array:
     with np.errstate(divide="ignore"):
         return 1 / rate
 
 
-def alternatives(best: Recurrence, ranges: Sequence[tuple[float | None, float | None]]) -> list[Recurrence]:
-    """Every combination of low, best and high values. ``ranges`` follow the order of the four numeric fields."""
+def alternatives(
+    best: Recurrence,
+    ranges: Sequence[tuple[float | None, float | None]],
+    moment_rate_sigma: float | None = None,
+    progress: Progress = SILENT,
+) -> list[Recurrence]:
+    """Every combination of low, best and high values. ``ranges`` follow the order of the four numeric fields.
+
+    A moment rate without a range gets one sigma either way, unless ``moment_rate_sigma`` is None or NaN.
+    """
+    if moment_rate_sigma is not None and not math.isnan(moment_rate_sigma):
+        if all(end is None for end in ranges[0]):
+            ranges = [_one_sigma(best.moment_rate, moment_rate_sigma, progress), *ranges[1:]]
+        else:
+            progress.info("The moment rate has a low or a high value, so its sigma was not used.")
     names = ("moment rate", "maximum magnitude", "b-value", "seismic fraction")
     values = (best.moment_rate, best.max_magnitude, best.b_value, best.seismic_fraction)
     options = []
@@ -100,6 +131,15 @@ def alternatives(best: Recurrence, ranges: Sequence[tuple[float | None, float | 
         require(low <= value <= high, f"The {name} needs low <= best <= high, but has {low:g}, {value:g}, {high:g}.")
         options.append(sorted({low, value, high}))
     return [Recurrence(rate, magnitude, b, fraction, best.form) for rate, magnitude, b, fraction in product(*options)]
+
+
+def _one_sigma(moment_rate: float, sigma: float, progress: Progress) -> tuple[float, float]:
+    require(0 <= sigma < math.inf, f"The sigma of the moment rate is {sigma:g}, but must be 0 or more.")
+    progress.info(f"The low and high moment rates are one sigma ({sigma / moment_rate:.0%}) below and above the best.")
+    if sigma >= moment_rate:
+        progress.warn("The moment rate is within one sigma of zero, so the low earthquake rates are zero.")
+    no_moment = math.ulp(0)  # positive, as a Recurrence needs, but its rates round to zero
+    return max(moment_rate - sigma, no_moment), moment_rate + sigma
 
 
 def rate_table(best: Recurrence, others: Sequence[Recurrence], smallest: float | None, step: float) -> dict[str, Array]:

@@ -88,11 +88,35 @@ def test_low_and_high_inputs_give_the_published_range(run, tmp_path):
     assert alphas == pytest.approx([3.714e11, 9.157e11], rel=2e-4)
 
 
-@pytest.mark.parametrize("form", FORMS[1:])
-def test_other_forms_release_the_moment_that_they_are_given(form):
-    edges = np.arange(-6, 10, 0.001)
-    counts = -np.diff(Recurrence(1e19, 7.9, 0.9, 0.6, form).rate(edges))
-    assert counts @ moment_from_magnitude(edges[1:] - 0.0005) == pytest.approx(0.6e19, rel=1e-3)
+@pytest.mark.parametrize("b_value", [0.6, 1, 1.2])
+@pytest.mark.parametrize("form", FORMS)
+def test_only_the_thesis_form_releases_more_moment_than_it_is_given(form, b_value):
+    model, edges = Recurrence(1e19, 7.9, b_value, 0.6, form), np.arange(-12000, 10000) / 1000 + 0.0005
+    released = -np.diff(model.rate(edges)) @ moment_from_magnitude(edges[1:] - 0.0005)
+    assert released / 0.6e19 == pytest.approx(1.5 / b_value if form == "cutoff" else 1, rel=1e-3)
+    assert released / 0.6e19 == pytest.approx(model.excess, rel=1e-3)
+
+
+def test_the_log_gives_the_excess_and_the_balanced_form_has_none(run):
+    thesis, balanced = (run("earthquakerates", MOMENT_RATE=1.1e19, FORM=form) for form in (0, 3))
+    assert [thesis["MAX_RECURRENCE"], balanced["MAX_RECURRENCE"]] == pytest.approx([162.0, 243.1], abs=0.1)
+    assert "release 1.5 times the moment" in thesis.notes
+    assert "times the moment" not in balanced.notes
+
+
+@pytest.mark.parametrize(
+    "inputs, low, high",
+    [
+        ({"MOMENT_RATE_SIGMA": 2e18}, 0.8, 1.2),
+        ({"MOMENT_RATE_SIGMA": float("nan")}, 1, 1),
+        ({"MOMENT_RATE_SIGMA": 2e19}, 0, 3),
+        ({"MOMENT_RATE_SIGMA": 2e18, "MOMENT_RATE_LOW": 5e18, "MOMENT_RATE_HIGH": 2e19}, 0.5, 2),
+    ],
+)
+def test_a_sigma_gives_the_low_and_high_rates(run, tmp_path, inputs, low, high):
+    table = table_of(run("earthquakerates", MOMENT_RATE=1e19, REPORT=tmp_path / "r.html", **inputs)["OUTPUT"])
+    assert table.numbers("rate_low") / table.numbers("rate") == pytest.approx(low)
+    assert table.numbers("rate_high") / table.numbers("rate") == pytest.approx(high)
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def _draw_rates(axes: Any, catalogues: Sequence[Observed], model: Recurrence, ba
     smallest = min(observed.events.magnitude.min() for observed in catalogues)
     span = np.linspace(min(smallest, model.max_magnitude - 1), model.max_magnitude, 200)
     given = f"b = {model.b_value:g}, {model.seismic_fraction:.0%} seismic"
-    for form, dashes in zip(sorted(FORMS, key=lambda form: form != model.form), ("-", "--", ":")):
+    for form, dashes in zip(sorted(FORMS, key=lambda form: form != model.form), ("-", "--", ":", "-.")):
         label = f"Predicted, {form}: {given}" if form == model.form else f"Predicted, {form}"
         axes.plot(span, replace(model, form=form).rate(span), dashes, color=_PREDICTED, lw=1.2, label=label)
     if np.isfinite(balance.b_value):
