@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from gnss_support import independent_sites
 from headless import ROOT
 from qgis.core import (
     QgsApplication,
@@ -223,7 +224,8 @@ def test_the_demo_runs_with_rasterio_absent(qgis_app, tmp_path):
 @pytest.mark.filterwarnings("ignore:Mean of empty slice")
 def test_the_demo_on_anatolia(data, tmp_path):
     demo(tmp_path / "out", data / "frames/anatolia", data / "gnss/england_2016.raw")
-    velocity, sites = open_raster(tmp_path / "out" / "velocity.tif"), read_gnss(data / "gnss/kurt_2023.raw")
+    velocity = open_raster(tmp_path / "out" / "velocity.tif")
+    sites = independent_sites(read_gnss(data / "gnss/kurt_2023.raw"), read_gnss(data / "gnss/england_2016.raw"))
     pixels = np.round(velocity.grid.locate(sites.lon, sites.lat)).astype(int).T.tolist()
     miss = np.array([np.nanmean(velocity.band("ve", Window(*pixel, 1, 1).grown(2))) for pixel in pixels]) - sites.east
     strain, trace = open_raster(tmp_path / "out" / "strain_rate.tif"), np.loadtxt(data / "faults/north_anatolian.xy")
@@ -234,6 +236,6 @@ def test_the_demo_on_anatolia(data, tmp_path):
         np.isfinite(miss).sum(),
         on_fault / np.nanmedian(strain.band(3)),
     )
-    assert np.isfinite(miss).sum() > 60
+    assert np.isfinite(miss).sum() >= 45  # of the 47 that the frames cover
     assert rms(miss) <= 3.4
     assert on_fault > 2 * np.nanmedian(strain.band("second_invariant"))

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from gnss_support import independent_sites
 from scenes import Scene, random_scene
 
 from qtectonics.core.base.arrays import rms
@@ -62,7 +63,7 @@ def test_one_sigma_holds_the_truth():
 @pytest.mark.slow
 def test_anatolia_beats_the_per_track_chain_at_independent_sites(data):
     frames, tie = read_frames(data / "frames/anatolia"), read_gnss(data / "gnss/england_2016.raw")
-    check = read_gnss(data / "gnss/kurt_2023.raw")
+    check = independent_sites(read_gnss(data / "gnss/kurt_2023.raw"), tie)
     chain = compare_with_gnss(decompose(stitch_frames(frames, tie).tracks, tie), check)
     joint = compare_with_gnss(joint_solve(frames, tie).velocity, check[np.isin(check.site, chain["site"])])
     print(
