@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..core.base.arrays import Array
-from ..core.base.errors import require_choice
+from ..core.base.constants import NEEDS_GNSS
+from ..core.base.errors import require, require_choice
 from ..core.base.units import MOTION_UNITS
 from ..core.data.stations import Stations
 from ..core.geo.raster import Raster
@@ -94,7 +95,7 @@ def stitch_frames(
     frames
         Line-of-sight velocities, as from ``read_frames``.
     gnss
-        GNSS velocities, in the reference frame that the tracks are to take.
+        GNSS velocities, in the reference frame that the tracks are to take. Stations within 100 m count once.
     ramp
         What is removed from each frame: "plane" or "constant".
     reject_sigma
@@ -113,6 +114,7 @@ def stitch_frames(
     >>> len(stitched.tracks), round(stitched.gnss_rms, 1)  # mm/yr
     (2, 0.6)
     """
+    require(gnss is not None, NEEDS_GNSS)
     require_choice(ramp, ("plane", "constant"), "The ramp")
     return stitch.stitch_frames(as_rasters(frames), as_stations(gnss), ramp == "plane", reject_sigma, correct_sigma)
 
@@ -131,7 +133,7 @@ def decompose(
     Parameters
     ----------
     tracks
-        Stitched tracks, in mm/yr and positive toward the satellite.
+        Stitched tracks, in mm/yr and positive toward the satellite. Frames that were not stitched get a warning.
     gnss
         GNSS velocities, from which north is interpolated. Without them, north is 0 ± 5 mm/yr.
     method

@@ -5,19 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
-from ..base import Algorithm
-from ..velocity.stitch import RAMPS, correct_sigma
+from ..velocity.stitch import RAMPS, TiesToGnss, correct_sigma
 
 if TYPE_CHECKING:
     from ..adapters.job import Job
 
 
-class JointSolve(Algorithm):
+class JointSolve(TiesToGnss):
     """Solves for every frame's ramp and one smooth east, north and up velocity field, from all tracks and GNSS.
 
     Use it in place of stitching, decomposing and "Strain rate from a velocity field". Overlaps between different
     tracks tie frames that have no stations, and GNSS carries the field on where InSAR ends, so the strain has no seam.
     It is coarser than the pixel-by-pixel chain: features under about two node spacings are smoothed.
+    Without GNSS, use "Velocity and strain rate from InSAR and GNSS", which gives a relative field.
 
     The field is a cubic spline whose bending is penalised (after Wang and Wright 2012). Frames are weighted by the
     correlated noise measured in each. Unless you give the smoothing weight, it is the one that best predicts each

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ...core.base.constants import NEEDS_GNSS
 from .. import parameters as p
 from ..base import Algorithm
 
@@ -23,12 +24,23 @@ def correct_sigma() -> Any:
     return p.boolean("CORRECT_SIGMA", "Correct sigma near reference points", True, advanced=True, help=help_text)
 
 
-class StitchFrames(Algorithm):
+class TiesToGnss(Algorithm):
+    """An algorithm that needs GNSS, and says where to turn without it."""
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if parameters.get("GNSS") in (None, ""):
+            return False, NEEDS_GNSS
+        return super().checkParameterValues(parameters, context)
+
+
+class StitchFrames(TiesToGnss):
     """Ties InSAR velocity frames to GNSS and to each other, and joins the frames of each track into one raster.
 
     For each track, one weighted least-squares solve finds a ramp per frame from the GNSS stations and the frames'
     overlaps, which count equally (Ou 2020, section 4.3). Grids need not align. A frame with few or no
     stations is held through its overlaps. You are warned if a frame's sign or unit looks wrong beside GNSS.
+    Stations within 100 m of each other count once. Without GNSS, use "Velocity and strain rate from InSAR and GNSS",
+    which gives a relative field.
 
     - Tracks: line-of-sight velocity in mm/yr, positive toward the satellite, in the GNSS reference frame. Their sigma
       includes the ramp's error and the spatially correlated noise measured in each frame.
@@ -87,7 +99,7 @@ class Decompose(Algorithm):
 
     Any number of stitched tracks are weighted by their sigma, on the finest one's grid. A pixel needs a look from each
     side. InSAR barely sees north, so that is interpolated from GNSS by a spline in tension, with a sigma that grows
-    away from the stations. Without GNSS, north is 0 ± 5 mm/yr.
+    away from the stations. Without GNSS, north is 0 ± 5 mm/yr. You are warned of frames that were not stitched.
 
     The default method is that of Ou (2020, section 4.4): first east and the velocity in the north-up plane, then up.
     The direct method removes north's part from each track first. The fault-parallel method needs no GNSS, and

@@ -1,6 +1,10 @@
 """Constants that parameter declarations need too, so this module imports nothing."""
 
 SENTINEL1_WAVELENGTH = 299_792_458 / 5.405e9  # m
+NEEDS_GNSS = (
+    "Tying frames needs GNSS velocities, and there are none. Without them, use 'Velocity and strain rate from InSAR "
+    "and GNSS' (velocityfield), which gives a relative field."
+)
 
 # Plate rotations about the Earth-centred x, y and z axes, in microarcseconds per year: the ITRF2014 and ITRF2020 plate
 # motion models (Altamimi et al. 2017, 2023), as PROJ tabulates them. Append only: the order is public.

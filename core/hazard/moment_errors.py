@@ -17,6 +17,7 @@ from ..data.noise import gaussian_correlation, stationary_fields
 from ..geo.raster import Raster
 from ..geo.resample import preview
 from ..strain.tensor import SIGMA_BANDS
+from ..velocity.reference import check_tied
 from .moment_rate import COMPONENTS, Zone, moment_density, zone_numbers
 
 _SAMPLE_CELLS = 120
@@ -42,6 +43,7 @@ def moment_errors(
     With k times the noise, a cell's rate grows as k where it is all noise and as k² where the signal dominates.
     Extrapolating to no noise by the two laws brackets the truth; the estimate is midway, with a uniform error.
     """
+    check_tied([strain], progress)
     if not set(SIGMA_BANDS) <= set(strain.bands):
         return MomentErrors()
     grid, values = preview(strain, [*COMPONENTS, *SIGMA_BANDS], _SAMPLE_CELLS)

@@ -17,6 +17,7 @@ from ..data.noise import NoiseShape
 from ..geo.grid import Grid
 from ..geo.raster import ArrayRaster, Raster
 from ..stats.covariance import grid_covariance
+from ..velocity.reference import check_tied
 from .block_noise import block_errors
 from .blocks import Blocks, reduce_to_blocks
 from .medians import sliding_median
@@ -57,7 +58,7 @@ def strain_rate(
     velocity.require_bands(["ve", "vn"], "a velocity field (make one by decomposing tracks)")
     require(velocity.grid.crs, f"{velocity.name} has no coordinate reference system (CRS). Assign one and run again.")
     require_positive(smoothing_km, "The smoothing distance")
-    velocity = in_mm_per_year(velocity)
+    velocity, marks = in_mm_per_year(velocity), check_tied([velocity], progress)
     block = _block_pixels(velocity.grid, smoothing_km, SLIDING_STEPS if sliding else 1, progress)
     grid = _output_grid(velocity.grid, block)
     blocks = reduce_to_blocks(velocity, block, grid.shape, progress.part(0, 0.8))
@@ -76,7 +77,9 @@ def strain_rate(
         sigma = surfaces.field.tensor_sigma(draws)
     block_km = math.sqrt(math.prod(velocity.grid.pixel_km()) * math.prod(block))
     tensor = surfaces.field.tensor(surfaces.nodes(blocks.median))
-    return strain_raster(grid, tensor, sigma, block_km * (2 if sliding else 1))
+    strain = strain_raster(grid, tensor, sigma, block_km * (2 if sliding else 1))
+    strain.metadata.update(marks)
+    return strain
 
 
 def _block_pixels(grid: Grid, smoothing_km: float, steps: int, progress: Progress) -> tuple[int, int]:

@@ -25,6 +25,8 @@ from ..geo.raster import VELOCITY_BANDS, ArrayRaster, Raster
 from ..stats.ramps import plane_terms
 from ..velocity.frame_model import FrameModel
 from ..velocity.ramps import TILT_PRIOR
+from ..velocity.reference import require_stations
+from ..velocity.sites import distinct_sites
 from ..velocity.stitch import measure_frames
 from ..velocity.stitch_tables import ramp_columns
 from ..velocity.ties import StationTies
@@ -72,6 +74,8 @@ def joint_solve(
     """
     require(0 <= margin_km <= 2000, f"The margin is {margin_km:g} km, but must be from 0 to 2,000.")
     require(weight is None or 1e-3 <= weight <= 1e9, "The smoothing weight must be from 0.001 to 1e9, or left unset.")
+    require_stations(stations)
+    stations = distinct_sites(stations, progress=progress)
     models, ties = measure_frames(frames, stations, correct_sigma, progress.part(0, 0.2))
     area = _area([frame.grid for frame in frames], margin_km, spacing_km)
     lattice, spacing_km = area.subgrid(area.window.grown(PAD)), area.pixel_km()[1]

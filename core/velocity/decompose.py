@@ -23,6 +23,8 @@ from ..geo.raster import FRAME_BANDS, VELOCITY_BANDS, ArrayRaster, ComputedRaste
 from ..geo.resample import lattice_over, read_on, survey
 from .frame_model import typical_sigma, usable_sigma
 from .interpolation import HorizontalField, stations_around
+from .reference import check_tied
+from .sites import distinct_sites
 from .station_samples import sample_stations
 
 METHODS = ("two_stage", "direct", "fault_parallel")
@@ -55,7 +57,8 @@ def decompose(
     Parameters
     ----------
     tracks
-        Line-of-sight velocities in one reference frame, positive toward the satellite.
+        Line-of-sight velocities in one reference frame, positive toward the satellite. Frames that were not stitched
+        get a warning.
     stations
         GNSS velocities in that frame, from which north is interpolated. With None, north is 0 ± 5 mm/yr.
     method
@@ -82,7 +85,7 @@ def decompose(
         _check_azimuth(azimuth or 0, progress)
     north, north_shape = _north_field(grid, None if method == "fault_parallel" else stations, progress.part(0.3, 1))
     placed = [_Track(t, grid.window_over(t.grid), typical_sigma(values[1])) for t, values in zip(tracks, samples)]
-    metadata = {"unit": VELOCITY, "method": method}
+    metadata = {"unit": VELOCITY, "method": method, **check_tied(tracks, progress)}
     shapes = [shape for track in tracks if (shape := NoiseShape.of(track, "los"))]
     if len(shapes) == len(tracks):
         metadata.update(NoiseShape.mean(shapes).tag("ve"))
@@ -125,7 +128,7 @@ def _north_field(grid: Grid, stations: Stations | None, progress: Progress) -> t
     if stations is None:
         unknown = {"vn": np.zeros(1), "sn": np.full(1, UNKNOWN_NORTH_SIGMA)}
         return ArrayRaster(lattice, unknown), NoiseShape(smooth=1.0, smooth_km=200.0)
-    field = HorizontalField(stations_around(stations, grid), 1, progress)
+    field = HorizontalField(stations_around(distinct_sites(stations, progress=progress), grid), 1, progress)
     lon, lat = lattice.lonlat()
     north, sigma = field.predict(lon, lat, progress)
     slope_sigma = np.array([field.spline.gradient(lon[::8, ::8], lat[::8, ::8], way, 40)[1] for way in (0, 90)])
@@ -231,6 +234,7 @@ def require_overlap(velocity: Raster) -> None:
 
 def compare_with_gnss(velocity: Raster, stations: Stations, progress: Progress = SILENT) -> dict[str, Array]:
     """InSAR and GNSS east and up velocities at the stations that have data round them."""
+    stations = distinct_sites(stations)
     samples = sample_stations(velocity, stations, ["ve", "se", "vu"], progress)
     here, (east, _, up) = stations[samples.index], samples.means
     return {

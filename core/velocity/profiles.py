@@ -21,6 +21,8 @@ from ..data.stations import Stations
 from ..geo.raster import FRAME_BANDS, Raster
 from ..geo.resample import survey
 from .locked_fault import LockedFaultFit, fit_locked_fault
+from .reference import check_tied
+from .sites import distinct_sites
 from .swath import Samples, Swath, TraceCrossing, joined_traces, swaths_across, swaths_along
 
 LABELS = {
@@ -46,6 +48,11 @@ class Sources:
     stations: Stations | None = None
     dem: Raster | None = None
     traces: Sequence[Array] = ()  # of the fault, in longitude and latitude
+
+    @cached_property
+    def sites(self) -> Stations | None:
+        """The stations, with each place once."""
+        return distinct_sites(self.stations) if self.stations else None
 
     @cached_property
     def default_component(self) -> str:
@@ -137,6 +144,7 @@ def take_profiles(
         return fitted(profile, model == "creep", tilt, free_position, progress) if fitting else profile
 
     progress.info(f"{LABELS[component]}. Fault-parallel motion is positive to the right of a profile's direction.")
+    check_tied([sources.velocity] if sources.velocity else [], progress)
     if model != "none" and not fitting:
         progress.info("Only the fault-parallel component is fitted.")
     profiles = list(parallel_map(one, swaths, progress))
@@ -164,8 +172,8 @@ def take_profile(swath: Swath, sources: Sources, component: str = "parallel") ->
     sites = np.zeros(0, dtype=str)
     if sources.velocity:
         pixels = _raster_samples(swath, sources.velocity, component, skew)
-    if sources.stations and component != "band":  # nothing says which component a plain band is
-        stations, sites = _station_samples(swath, sources.stations, component, skew)
+    if sources.sites and component != "band":  # nothing says which component a plain band is
+        stations, sites = _station_samples(swath, sources.sites, component, skew)
     if sources.dem:
         heights = _raster_samples(swath, sources.dem, "band", skew)
     return Profile(swath, component, crossing, pixels, stations, sites, heights, problem=problem)

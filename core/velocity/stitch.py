@@ -26,6 +26,8 @@ from .frame_model import FrameModel, model_frame
 from .interpolation import distance_to_grid
 from .mosaic import CORRECTION_BANDS, CorrectedFrame, mosaic
 from .ramps import TrackRamps
+from .reference import TIED, require_stations
+from .sites import distinct_sites
 from .stitch_tables import overlap_sample, ramp_table, residual_table
 from .ties import Overlap, StationTies, find_overlap, interpolated_stations, station_ties
 
@@ -98,6 +100,8 @@ def stitch_frames(
     """
     if reject_sigma is not None:
         require_positive(reject_sigma, "The limit for rejecting stations")
+    require_stations(stations)
+    stations = distinct_sites(stations, progress=progress)
     models, ties = measure_frames(frames, stations, correct_sigma, progress.part(0, 0.7))
     tracks: dict[str, list[int]] = {}
     for number, model in enumerate(models):
@@ -121,7 +125,7 @@ def measure_frames(
 ) -> tuple[list[FrameModel], list[StationTies]]:
     """Each frame's noise and its ties to GNSS, in order of name, with warnings for a wrong sign or unit."""
     check_frames(frames)
-    require(len(stations), "There are no GNSS stations.")
+    require_stations(stations)
     frames = sorted(map(in_mm_per_year, frames), key=lambda frame: (frame_name(frame), frame.grid.centre))
     measured = list(parallel_map(partial(_measure, stations, correct_sigma, progress), frames, progress))
     if not any(len(ties.insar) for _, ties in measured):
@@ -198,9 +202,8 @@ def _track_result(
     corrected = [_corrected(frame, ramps, number) for number, frame in enumerate(frames)]
     shape = NoiseShape.mean([_noise_shape(frame, ramps, number) for number, frame in enumerate(frames)])
     names = ", ".join(frame.name for frame in frames)
-    track = mosaic(
-        corrected, name, {"track": name, "frame": name, "frames": names, "unit": VELOCITY, **shape.tag("los")}
-    )
+    metadata = {"track": name, "frame": name, "frames": names, "unit": VELOCITY, **TIED, **shape.tag("los")}
+    track = mosaic(corrected, name, metadata)
     for frame in (frame for frame, weak in zip(frames, ramps.weak) if weak):
         progress.warn(
             f"{frame.name} is weakly held: its stations and overlaps are too few to fix its tilt. Its sigma shows this."

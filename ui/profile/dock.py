@@ -18,6 +18,7 @@ from ...algorithms.velocity.swath_profiles import COMPONENTS, MODELS
 from ...core.base.arrays import Array
 from ...core.base.errors import QTectonicsError, require
 from ...core.velocity.profiles import FITTED_COMPONENTS, Profile, Sources, fitted, take_profile
+from ...core.velocity.reference import is_untied
 from ...core.velocity.swath import Swath, joined_traces
 from ..plot import Plot
 from ..widgets import choice_box, result_label
@@ -25,6 +26,7 @@ from .tool import ProfileTool
 
 _REDRAW_MS = 60
 _PROMPT = "Press 'Draw a profile', then drag across the fault on the map."
+_UNTIED = "The raster is not tied to a reference frame, so it may hold a false tilt."
 
 
 class ProfileDock(QgsDockWidget):
@@ -113,6 +115,8 @@ class ProfileDock(QgsDockWidget):
                 self.profile = self._take_profile(Swath(self._ends, self.width_km.value()))
                 has_data = len(self.profile.pixels) or len(self.profile.stations)
                 message = summary(self.profile) if has_data else "There are no data in the swath."
+                if self._sources and self._sources.velocity and is_untied(self._sources.velocity):
+                    message = f"{message} {_UNTIED}".strip()
         except QTectonicsError as error:
             message = str(error)
         self.result.setText(message)
