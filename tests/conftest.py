@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from windows_rules import no_working_file_is_left_open, windows_file_locks  # noqa: F401 (every test runs under them)
 
 ROOT = Path(__file__).resolve().parent.parent
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

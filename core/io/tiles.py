@@ -62,9 +62,10 @@ class TileStore:
         return any(self._fingerprint not in file.name for file in self.files())
 
     def clear(self) -> None:
-        with suppress(OSError):  # the folder stays if it holds anything else
-            for file in self.files():
+        for file in self.files():
+            with suppress(OSError):  # Windows keeps one that is still mapped
                 file.unlink()
+        with suppress(OSError):  # the folder stays if it holds anything else
             self._folder.rmdir()
 
 
