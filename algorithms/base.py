@@ -5,12 +5,14 @@ from __future__ import annotations
 import html
 import inspect
 import sys
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
 
 from ..core.base.errors import QTectonicsError, missing_library
 from .adapters.layers import gather_layers, unloaded_geotiffs
+from .adapters.sources import loaded_layers
 
 if TYPE_CHECKING:
     from .adapters.job import Job
@@ -78,6 +80,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self._layers = gather_layers(self, parameters, context)  # on the main thread, where the project lives
+        self._loaded = loaded_layers(context.project())
         return True
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
@@ -85,9 +88,10 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             from .adapters.job import Job
 
-            job = Job(self, parameters, context, feedback, layers)
-            with job.writing():
-                self.execute(job)
+            with closing(Job(self, parameters, context, feedback, layers, loaded=self._loaded)) as job:
+                job.check()
+                with job.writing():
+                    self.execute(job)
             return job.results
         except QTectonicsError as error:
             message = str(error)

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProject,
     QgsRasterLayer,
@@ -22,6 +23,7 @@ from qgis.PyQt.QtCore import QSize
 
 from qtectonics.algorithms.adapters.features import read_features
 from qtectonics.algorithms.adapters.fields import column_kind, make_field, to_qgis
+from qtectonics.algorithms.base import Algorithm
 
 
 class Feedback(QgsProcessingFeedback):
@@ -59,6 +61,24 @@ def run(key, feedback=None, **parameters):
     results = Results(processing.run(algorithm.id(), values, feedback=feedback, context=context))
     results.notes, results.warnings = "\n".join(feedback.notes), "\n".join(feedback.warnings)
     return results
+
+
+def wrappers():
+    """Every algorithm of the provider but the models."""
+    algorithms = QgsApplication.processingRegistry().providerById("qtectonics").algorithms()
+    return [algorithm for algorithm in algorithms if isinstance(algorithm, Algorithm)]
+
+
+def refusal(algorithm, parameters, feedback=None):
+    """Why an algorithm would not start work on these parameters, or "". Those that are left out are not asked for."""
+    instance, context, feedback = algorithm.create(), QgsProcessingContext(), feedback or Feedback()
+    instance.execute = lambda job: None
+    instance.prepareAlgorithm(parameters, context, feedback)
+    try:
+        instance.processAlgorithm(parameters, context, feedback)
+    except QgsProcessingException as error:
+        return str(error)
+    return ""
 
 
 def _plain(value):

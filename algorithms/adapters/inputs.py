@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback, QgsProperty
 
 from ...core.base.errors import InputError, require
 from ...core.base.progress import Progress
 from ...core.base.table import parse_number
-from ...core.geo import geodesy
 from ...core.geo.grid import Bounds
 from ...core.geo.raster import Raster
+from .extents import edges, in_degrees, log_extent, typed_box
 from .features import Features, read_features
 from .fields import from_qgis
+from .layer_kinds import check_layer, check_shapes
 from .layers import crs_text, takes_files
 from .rasters import as_raster
+from .sources import FileSource
 
 
 class Inputs:
@@ -34,6 +35,12 @@ class Inputs:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.progress = Progress(self._set_fraction, self._info, self._warn, self._feedback.isCanceled)
+
+    def close(self) -> None:
+        """Let go of the layers. This object lives until Python collects cycles, and would keep their files open."""
+        self._layers.clear()
+        self.parameters.clear()
+        self.context = None
 
     def _set_fraction(self, fraction: float) -> None:
         self._feedback.setProgress(100 * fraction)
@@ -127,13 +134,22 @@ class Inputs:
         """An extent as west, south, east and north in degrees. East exceeds 180 across the antimeridian."""
         if not self.has(name):
             return None
-        box = self._as("Extent", name, QgsCoordinateReferenceSystem(geodesy.WGS84))
-        require(box.height() > 0 and box.width() != 0, f"{self.label(name)} is empty.")
-        return box.xMinimum(), box.yMinimum(), box.xMaximum() + 360 * (box.width() < 0), box.yMaximum()
+        value = self._raw(name)
+        value = self.text(name) if isinstance(value, QgsProperty) else value
+        box, crs = typed_box(value) or (edges(self._as("Extent", name)), crs_text(self._as("ExtentCrs", name)))
+        bounds = in_degrees(box, crs, self.label(name))
+        log_extent(bounds, self.label(name), self.progress)
+        return bounds
 
     def assume_crs(self, crs: str) -> None:
         """Give ``crs`` to the input rasters that have none."""
         self._assumed_crs = crs
+
+    def check_layers(self) -> None:
+        """Refuse a layer of the wrong kind before any work is done."""
+        for name, handles in self._layers.items():
+            for handle in handles:
+                check_layer(handle, self.algorithm.parameterDefinition(name), self.label(name), self.progress)
 
     def _handles(self, name: str) -> list[Any]:
         self._require(name)
@@ -167,18 +183,19 @@ class Inputs:
             len(features),
             f"{self.label(name)}: the layer '{handle.name}' is empty. Check its filter and 'Selected features only'.",
         )
+        definition = self.algorithm.parameterDefinition(name)
+        check_shapes(handle, features.shapes.geometries, definition, self.label(name))
         return features
 
-    @cached_property
-    def input_files(self) -> set[Path]:
-        """The files that were given as inputs."""
-        files = [Path(handle.source.split("|")[0]) for handles in self._layers.values() for handle in handles]
+    def input_sources(self) -> list[FileSource]:
+        """The files, tables and folders that were given as inputs."""
+        sources = [source for handles in self._layers.values() for handle in handles for source in handle.files]
         for definition in self.algorithm.parameterDefinitions():
             if definition.type() == "file" and self.has(definition.name()):
-                files.append(Path(self._as("File", definition.name())))
+                sources.append(FileSource(self._as("File", definition.name())))
             elif takes_files(definition):
-                files += self.paths(definition.name())
-        return {file.resolve() for file in files if len(str(file)) < 250 or file.is_absolute()}
+                sources += [FileSource(str(path)) for path in self.paths(definition.name())]
+        return sources
 
     def settings(self) -> dict[str, Any]:
         """The value of every input that has one, for the record."""

@@ -12,11 +12,15 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsProperty,
     QgsRasterLayer,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
+
+from .sources import FileSource, layer_sources
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class RasterHandle:
     is_file: bool
     nodata: list[tuple[float, float]]  # as set in the layer's properties
     provider: Any  # a clone, which any thread may read; only for layers that are not files
+    files: tuple[FileSource, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class VectorHandle:
     fields: Any
     wkb_type: Any
     features: Any  # anything with getFeatures
+    files: tuple[FileSource, ...] = ()
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
@@ -61,21 +67,26 @@ def raster_handle(layer: QgsRasterLayer) -> RasterHandle:
     is_file = layer.providerType() == "gdal" and "|" not in layer.source()
     ranges = {(r.min(), r.max()) for band in range(layer.bandCount()) for r in provider.userNoDataValues(band + 1)}
     clone = None if is_file else provider.clone()
-    return RasterHandle(layer.name(), layer.source(), crs_text(layer.crs()), is_file, sorted(ranges), clone)
+    crs = crs_text(layer.crs())
+    return RasterHandle(layer.name(), layer.source(), crs, is_file, sorted(ranges), clone, layer_sources(layer))
 
 
 def vector_handle(layer: QgsVectorLayer) -> VectorHandle:
-    snapshot = QgsVectorLayerFeatureSource(layer)
-    return VectorHandle(layer.name(), layer.source(), crs_text(layer.crs()), layer.fields(), layer.wkbType(), snapshot)
+    snapshot, crs, files = QgsVectorLayerFeatureSource(layer), crs_text(layer.crs()), layer_sources(layer)
+    return VectorHandle(layer.name(), layer.source(), crs, layer.fields(), layer.wkbType(), snapshot, files)
 
 
 def _source_handle(source: QgsProcessingFeatureSource, value: Any, context: Any) -> VectorHandle:
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.staticValue()
+        value = value.source
+    elif isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    if isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
     layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
-    path = layer.source() if isinstance(layer, QgsVectorLayer) else ""
+    path, files = (layer.source(), layer_sources(layer)) if isinstance(layer, QgsVectorLayer) else ("", ())
     crs = crs_text(source.sourceCrs())
-    return VectorHandle(source.sourceName(), path, crs, source.fields(), source.wkbType(), source)
+    return VectorHandle(source.sourceName(), path, crs, source.fields(), source.wkbType(), source, files)
 
 
 def gather_layers(algorithm: Any, parameters: dict[str, Any], context: Any) -> dict[str, list[Any]]:
@@ -113,7 +124,7 @@ def unloaded_geotiffs(definition: Any, value: Any, context: Any) -> list[str]:
 
 
 def _geotiff_handle(path: str) -> RasterHandle:
-    return RasterHandle(Path(path).stem, str(Path(path).absolute()), None, True, [], None)
+    return RasterHandle(Path(path).stem, str(Path(path).absolute()), None, True, [], None, (FileSource(path),))
 
 
 def takes_files(definition: Any) -> bool:

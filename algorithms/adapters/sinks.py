@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Union
 
-from qgis.core import QgsFeature, QgsFeatureSink, QgsFields, QgsWkbTypes
+import numpy as np
+from qgis.core import QgsFeature, QgsFeatureSink, QgsFields, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
+from qgis.PyQt import sip
 
 from ...core.base.arrays import Array
 from ...core.base.progress import Progress
 from ...core.base.table import inert_text
+from ...core.geo import geodesy
 from ...core.io.staging import cannot_write
+from ...core.io.vectors import with_positions
+from .destinations import Destination
 from .features import Shapes
 from .fields import column_kind, make_field, to_qgis
 from .layers import qgis_crs
 
 Columns = Mapping[str, Union[Sequence[Any], Array]]
 _RESERVED = ("fid", "geom")  # a GeoPackage's own columns, which a copied one must not replace
+SPREADSHEETS = (".csv", ".tsv", ".xlsx", ".ods")  # these hold no geometry
 
 
 class Rows:
@@ -53,3 +60,43 @@ class Rows:
                 raise cannot_write(destination, sink.lastError() or f"row {row + 1} was refused")
         if not sink.flushBuffer():
             raise cannot_write(destination, sink.lastError())
+
+    def write_file(self, staged: Path, destination: Destination, context: Any, progress: Progress) -> None:
+        """Write a new file in UTF-8, whatever the system's encoding is, and close it."""
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = driver = QgsVectorFileWriter.driverForExtension(staged.suffix)
+        options.fileEncoding, options.layerName = "UTF-8", destination.layer_name
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+        own = [f"GEOMETRY_NAME={destination.geometry_column}"] if destination.is_geopackage else []
+        options.layerOptions = own or QgsVectorFileWriter.defaultLayerOptions(driver)
+        writer = QgsVectorFileWriter.create(str(staged), *self.schema(), context.transformContext(), options)
+        try:
+            if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+                raise cannot_write(str(destination), writer.errorMessage())
+            self.write(writer, str(destination), progress)
+        finally:
+            sip.delete(writer)
+
+
+def with_geometry_columns(columns: Columns, shapes: Shapes) -> Columns:
+    """For a spreadsheet: the longitude and latitude of points, or any other shapes as WKT in degrees."""
+    if QgsWkbTypes.geometryType(shapes.wkb_type) == QgsWkbTypes.GeometryType.NullGeometry:
+        return columns
+    shapes_in_degrees = [_in_degrees(shape, shapes.crs) for shape in shapes.geometries]
+    if QgsWkbTypes.flatType(shapes.wkb_type) != QgsWkbTypes.Type.Point:
+        return {**columns, "WKT": [None if shape.isEmpty() else shape.asWkt(9) for shape in shapes_in_degrees]}
+    return with_positions(columns, np.array([_vertices(shape)[0] for shape in shapes_in_degrees]).reshape(-1, 2))
+
+
+def _vertices(shape: QgsGeometry) -> Array:
+    return np.array([(vertex.x(), vertex.y()) for vertex in shape.vertices()] or [(np.nan, np.nan)])
+
+
+def _in_degrees(shape: QgsGeometry, crs: str) -> QgsGeometry:
+    if crs in ("", geodesy.WGS84) or shape.isEmpty():
+        return shape
+    moved = QgsGeometry(shape)
+    x, y = _vertices(shape).T
+    for index, (lon, lat) in enumerate(zip(*geodesy.transform(x, y, crs, geodesy.WGS84))):
+        moved.moveVertex(float(lon), float(lat), index)
+    return moved

@@ -23,7 +23,8 @@ _EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Fl
 
 
 @contextmanager
-def _failures_raised() -> Iterator[None]:
+def failures_raised() -> Iterator[None]:
+    """Turns any failure that GDAL reports in the block into an OSError."""
     failures: list[str] = []
     gdal.PushErrorHandler(lambda level, _, text: failures.append(text) if level >= gdal.CE_Failure else None)
     try:
@@ -43,7 +44,7 @@ def _checked(result: Any) -> Any:
 
 
 def read_header(path: str) -> Header:
-    with _failures_raised():
+    with failures_raised():
         dataset = _checked(gdal.Open(path))
         bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
         return Header(
@@ -71,7 +72,7 @@ def _open_for_one_read(path: str) -> Any:
 
 
 def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
-    with _failures_raised():
+    with failures_raised():
         dataset = _open_for_one_read(path)
         single = dataset.GetRasterBand(indexes[0] + 1).DataType in _EXACT_IN_FLOAT32
         content = dataset.ReadRaster(
@@ -92,7 +93,7 @@ class Writer:
     def __init__(
         self, path: str, grid: Grid, bands: Sequence[str], metadata: Mapping[str, str], options: Mapping[str, str]
     ) -> None:
-        with _failures_raised():
+        with failures_raised():
             settings = [f"{key}={value}" for key, value in options.items()]
             driver = gdal.GetDriverByName("GTiff")
             self._file = _checked(driver.Create(path, grid.width, grid.height, len(bands), gdal.GDT_Float32, settings))
@@ -107,11 +108,11 @@ class Writer:
                 self._file.GetRasterBand(number).SetNoDataValue(float("nan"))
 
     def write(self, window: Window, values: Array) -> None:
-        with _failures_raised():
+        with failures_raised():
             content = np.ascontiguousarray(values).data.cast("B")
             self._file.WriteRaster(window.column, window.row, window.width, window.height, content)
             self._file.FlushCache()  # otherwise GDAL keeps written blocks, up to 5% of the machine's memory
 
     def close(self) -> None:
-        with _failures_raised():
+        with failures_raised():
             self._file = None

@@ -35,6 +35,10 @@ INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian', -1, 'N
   DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],
   AUTHORITY["EPSG","4326"]]', NULL);
 """
+_LAYERS_QUERY = "SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'"
+# Also what is not listed as a layer, such as a QGIS project
+_TABLES_QUERY = """SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name != 'layer_styles'
+  AND name NOT GLOB 'gpkg_*' AND name NOT GLOB 'rtree_*' AND name NOT GLOB 'sqlite_*'"""
 _GEOMETRY_QUERY = """SELECT column_name, organization, organization_coordsys_id, definition
   FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?"""
 
@@ -43,8 +47,7 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _layer_names(path: Path) -> list[str]:
-    query = "SELECT table_name FROM gpkg_contents WHERE table_name != 'layer_styles'"
+def _layer_names(path: Path, query: str = _LAYERS_QUERY) -> list[str]:
     try:
         with closing(sqlite3.connect(path)) as database:
             return [name for (name,) in database.execute(query)]
@@ -77,7 +80,8 @@ def _decoded(blob: bytes | None) -> Mapping[str, Any] | None:
 
 def write_geopackage(path: Path, final: Path, fields: Sequence[str], kind: str, records: Sequence[Any]) -> None:
     """Write at ``path`` a file that will replace ``final``, with one layer in WGS 84 that is named after it."""
-    others = [name for name in _layer_names(final) if name != final.stem] if final.exists() else []
+    tables = _layer_names(final, _TABLES_QUERY) if final.exists() else []
+    others = [name for name in tables if name.casefold() != final.stem.casefold()]
     require(not others, f"{final.name} holds other layers ({', '.join(others)}). Save to a file of its own.")
     fields = [name for name in fields if name.lower() not in ("fid", "geom")]
     types = [{type(record["properties"][name]) for record in records} - {type(None)} for name in fields]

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from shapely.geometry import shape as as_shapely
 
+from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, inert_text
@@ -94,9 +96,32 @@ def write_vectors(path: FilePath, columns: Mapping[str, Any], kind: str = "", sh
         elif suffix == ".geojson":
             staging.write_text(path, _geojson_text(columns, kind, shapes))
         else:
-            require(kind != "LineString", f"{path}: a CSV file cannot hold lines. Use .gpkg or .geojson.")
-            points = dict(zip(("lon", "lat"), np.transpose(shapes))) if kind == "Point" else {}
-            _write_csv(staging.path(path), {**points, **columns})
+            _write_csv(staging.path(path), _with_geometry(columns, kind, shapes))
+
+
+def _with_geometry(columns: Mapping[str, Any], kind: str, shapes: Any) -> Mapping[str, Any]:
+    if kind == "Point":
+        return with_positions(columns, np.array(shapes, dtype=float).reshape(-1, 2))
+    geometries = [_geometry(kind, shape) for shape in shapes]
+    return {**columns, "WKT": [each and as_shapely(each).wkt for each in geometries]} if kind else columns
+
+
+def with_positions(columns: Mapping[str, Any], lonlat: Array) -> dict[str, Any]:
+    """``columns`` after ``lon`` and ``lat``. One of those names that holds something else gets the prefix source_."""
+    table: dict[str, Any] = {"lon": lonlat[:, 0], "lat": lonlat[:, 1]}
+    for name, values in columns.items():
+        if name.lower() not in ("lon", "lat"):
+            table[name] = values
+        elif not _same_numbers(values, table[name.lower()]):
+            table[f"source_{name}"] = values
+    return table
+
+
+def _same_numbers(values: Any, numbers: Array) -> bool:
+    try:
+        return np.allclose(np.array(values, dtype=float), numbers, rtol=0, atol=1e-9, equal_nan=True)
+    except (TypeError, ValueError):
+        return False
 
 
 def write_geojson(path: FilePath, kind: str, coordinates: Sequence[Any], **columns: Sequence[Any]) -> None:
