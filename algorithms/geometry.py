@@ -81,7 +81,8 @@ def read(job: Job) -> Geometry | None:
     require(all(sum(given) == 1 for given in stated), "Give both angles, each as a number or as a raster.")
     convention, left = job.choice("CONVENTION"), job.boolean("LEFT_LOOKING")
     job.progress.info(f"Look geometry: {CONVENTIONS[convention]}{'; left-looking' if left else ''}.")
-    return Geometry(convention, [job.optional_raster(f"{name}_RASTER") or job.number(name) for name in _ANGLES], left)
+    parts = [job.optional_raster(f"{name}_RASTER") or job.number(name) for name in _ANGLES]
+    return Geometry(convention, parts, left).in_own_units(job.progress)
 
 
 def read_angles(job: Job) -> Array | None:

@@ -8,7 +8,7 @@ from typing import Union
 
 from ..core.data.catalogue import Catalogue, catalogue_from_fields
 from ..core.data.features import FeatureTable
-from ..core.data.stations import Stations, stations_from_fields
+from ..core.data.stations import Stations, require_horizontals, stations_from_fields
 from ..core.geo.raster import Raster
 from ..core.io.catalogue import read_catalogue_file
 from ..core.io.decoding import FilePath
@@ -38,12 +38,12 @@ def as_layer(given: LayerLike) -> FeatureTable:
 
 def as_stations(given: StationsLike) -> Stations:
     """GNSS velocities from a record, a layer with the fields that ``save`` writes, or a published table."""
-    if isinstance(given, Stations):
-        return given
-    if isinstance(given, FeatureTable) or _is_layer_file(given):
+    if not isinstance(given, Stations) and (isinstance(given, FeatureTable) or _is_layer_file(given)):
         layer = as_layer(given)
         return stations_from_fields(layer.table, *layer.points(required=True))
-    return read_gnss(given)
+    stations = given if isinstance(given, Stations) else read_gnss(given)
+    require_horizontals(stations.east, stations.up, "The GNSS solution")
+    return stations
 
 
 def as_catalogue(given: CatalogueLike) -> Catalogue:

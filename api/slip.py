@@ -495,7 +495,7 @@ def _points(given: Points) -> FeatureTable:
     if not isinstance(given, Mapping):
         return as_layer(given)
     table = Table(given)
-    lon, lat = table.numbers("lon"), table.numbers("lat")
+    lon, lat = table.numbers("lon", unit="deg"), table.numbers("lat", unit="deg")
     table.require_on_earth(lon, lat)
     return ArrayFeatures(table, "Point", [[np.array([place])] for place in zip(lon, lat)])
 

@@ -55,9 +55,10 @@ def read_gnss(path: FilePath, *, layout: str = "auto", unit: str = "auto", merge
     path
         A text file or an Excel sheet.
     layout
-        "auto", "header", "psvelo", "globk", "pbo", "midas", "strain2d", "visr" or "straintool".
+        "auto", "header", "psvelo", "globk", "pbo", "midas", "strain2d", "visr", "straintool" or "vertical". A table of
+        verticals alone gives NaN for ``east`` and ``north``.
     unit
-        That of the file, per year: "auto", "mm", "cm" or "m".
+        That of the file, per year: "auto", "mm", "cm" or "m". It must agree with any that the header states.
     merge
         Whether rows with one name and one position are replaced by their weighted mean.
 

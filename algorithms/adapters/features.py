@@ -22,7 +22,7 @@ from qgis.core import (
 from ...core.base.arrays import Array
 from ...core.base.errors import require
 from ...core.base.progress import SILENT, Progress
-from ...core.base.table import Table
+from ...core.base.table import Table, without_unit_row
 from ...core.data.features import FeatureTable
 from ...core.geo import geodesy
 from .fields import from_qgis
@@ -127,8 +127,10 @@ def read_features(layer: QgsVectorLayer | VectorHandle, progress: Progress = SIL
             ids.append(feature.id())
     columns = {name: [row[index] for row in rows] for index, name in enumerate(handle.fields.names())}
     table = Table(columns, f"The layer '{handle.name}'", [f"feature {number}" for number in ids], progress=progress)
+    table = without_unit_row(table)
+    first = len(ids) - len(table)
     wkb_type = QgsWkbTypes.singleType(handle.wkb_type) if split else handle.wkb_type
-    return Features(table, Shapes(wkb_type, geometries, handle.crs), ids)
+    return Features(table, Shapes(wkb_type, geometries[first:], handle.crs), ids[first:])
 
 
 def _iterate(source: Any) -> Any:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from ...core.base.arrays import Array
 from ...core.data.stations import Stations, stations_from_fields
 from . import styles
@@ -22,6 +24,8 @@ def write_stations(
 ) -> None:
     """Write a GNSS layer drawn as arrows, with any ``more`` columns after its own."""
     style = styles.arrows("ue", "un", "m") if displacement else styles.arrows("ve", "vn", "mm/yr")
+    if not displacement and np.isnan(stations.east).all():
+        style = styles.graduated("vu", "mm/yr", centred=True)
     columns = {**stations.columns(displacement), **(more or {})}
     job.write_features(name, columns, point_shapes(stations.lon, stations.lat), style)
 

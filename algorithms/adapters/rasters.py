@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from osgeo import gdal  # noqa: F401 (once it is loaded, the core reads through it and leaves rasterio alone)
-from qgis.core import Qgis, QgsRasterLayer, QgsRectangle
+from qgis.core import Qgis, QgsRaster, QgsRasterLayer, QgsRectangle
 
 from ...core.base.arrays import Array
-from ...core.base.errors import require
+from ...core.base.errors import InputError, require
 from ...core.geo.grid import Grid, Window
 from ...core.geo.raster import Raster
 from ...core.io.rasters import open_raster
 from .layers import RasterHandle, raster_handle
+
+_ALPHA = QgsRaster.ColorInterpretation.AlphaBand
 
 
 def as_raster(layer: QgsRasterLayer | RasterHandle, needs_crs: bool = True, assumed_crs: str = "") -> Raster:
@@ -53,11 +56,20 @@ class _ProviderRaster(Raster):
         names = [provider.generateBandName(band + 1).partition(": ")[2] for band in range(provider.bandCount())]
         super().__init__(grid, names)
         self._provider, self._nodata, self._lock = provider, handle.nodata, threading.Lock()
+        numbers = range(2, provider.bandCount() + 1)  # QGIS shows a mask band as one more band, of alpha
+        self._alpha = next((number for number in numbers if provider.colorInterpretation(number) == _ALPHA), None)
+        if provider.name() == "gdal":  # the provider does not tell units
+            with suppress(InputError):
+                file = open_raster(handle.source.partition("|")[0])
+                self.metadata, self.height_unit = file.metadata, file.height_unit
+                self.band_units = [*file.band_units, *[""] * len(names)][: len(names)]
 
     def _read(self, window: Window, indexes: list[int]) -> Array:
         extent = QgsRectangle(*self.grid.subgrid(window).bounds)
         with self._lock:
             values = np.array([read_block(self._provider, i + 1, extent, window.width, window.height) for i in indexes])
+            if self._alpha:
+                values[:, ~(read_block(self._provider, self._alpha, extent, window.width, window.height) > 0)] = np.nan
         for low, high in self._nodata:
             values[(values >= low) & (values <= high)] = np.nan
         return values.astype(np.float32)

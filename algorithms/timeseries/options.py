@@ -95,9 +95,13 @@ def read_corrections(job: Job, stack: Stack) -> tuple[Delays | None, Ramp | None
     from ...core.timeseries.corrections import Delays, Ramp
     from ...core.timeseries.reference import box
 
-    delays = Delays.of(read_gacos(job.path("GACOS"), stack.network.dates), stack.geometry) if job.has("GACOS") else None
+    delays = (
+        Delays.of(read_gacos(job.path("GACOS"), stack.network.dates, job.progress), stack.geometry)
+        if job.has("GACOS")
+        else None
+    )
     deforming = job.features("DEFORMING").area() if job.has("DEFORMING") else None
-    ramp = Ramp.of(job.choice("RAMP"), job.optional_raster("ELEVATION"), deforming)
+    ramp = Ramp.of(job.choice("RAMP"), job.optional_raster("ELEVATION"), deforming, job.progress)
     bounds = job.optional_bounds("REFERENCE")
     return delays, ramp, box(bounds) if bounds else None
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .. import parameters as p
 from ..base import Algorithm
 from .euler_poles import shared_site_distance
-from .import_gnss import UNITS
+from .import_gnss import field_unit
 
 if TYPE_CHECKING:
     from ..adapters.job import Job
@@ -64,7 +64,7 @@ class GnssVerticals(Algorithm):
             p.features("VERTICALS", "Vertical velocities", "point"),
             p.field("VU_FIELD", "Up velocity", "VERTICALS", "vu"),
             p.field("SU_FIELD", "Up uncertainty", "VERTICALS", "su"),
-            p.choice("UNIT", "Unit of the fields", UNITS),
+            field_unit(),
             shared_site_distance(),
             p.boolean("KEEP", "Keep the verticals that stations already have"),
             p.features_output("OUTPUT", "Velocities with verticals", "point"),
@@ -72,13 +72,13 @@ class GnssVerticals(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.base.units import MM_PER_UNIT
+        from ...core.data.station_import import velocity_unit
         from ...core.velocity.gnss_combine import with_verticals
         from ..adapters.gnss import read_stations, write_stations
 
         stations, layer = read_stations(job.features("GNSS")), job.features("VERTICALS")
-        scale = MM_PER_UNIT[job.choice("UNIT")]
-        up, sigma = (scale * layer.table.numbers(job.text(name)) for name in ("VU_FIELD", "SU_FIELD"))
+        unit = velocity_unit(layer.table, [job.text("VU_FIELD")], job.choice("UNIT"))
+        up, sigma = (layer.table.numbers(job.text(n), unit="mm/yr", assumed=unit) for n in ("VU_FIELD", "SU_FIELD"))
         options = job.number("MAX_DISTANCE"), job.boolean("KEEP")
         stations, matched = with_verticals(stations, *layer.points(), up, sigma, *options)
         write_stations(job, "OUTPUT", stations)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 UNITS = {unit: unit for unit in ("mm/yr", "cm/yr", "m/yr", "mm", "cm", "m")} | {
     "rad": "radians",
     "rad/yr": "radians/yr",
+    "auto": "As the raster states",
 }
 SIGNS = {"toward": "Motion toward the satellite (LiCSBAS, MintPy, GMTSAR los)", "away": "Motion away (range increase)"}
 
@@ -54,9 +55,9 @@ class BuildFrame(Algorithm):
     """Builds a frame from any raster of line-of-sight (LOS) velocity, displacement or unwrapped phase, GMTSAR grids
     included.
 
-    State the raster's unit and sign: neither is guessed. Give the look geometry as two angles, each a constant or a
-    raster, or as three rasters of the unit vector from the ground to the satellite. The rasters may be on different
-    grids.
+    State the raster's sign, and its unit unless it states one itself: neither is guessed. Give the look geometry as
+    two angles, each a constant or a raster, or as three rasters of the unit vector from the ground to the satellite.
+    The rasters may be on different grids.
 
     The frame has the bands los, sigma, east, north and up, with LOS positive toward the satellite, in mm/yr for
     velocities and m for displacements. Give frames of one track the same track name, so that their overlaps are used.
@@ -69,7 +70,7 @@ class BuildFrame(Algorithm):
     def declare(self) -> list[Any]:
         return [
             p.raster("INPUT", "LOS raster"),
-            p.choice("UNIT", "Unit", UNITS, default=""),
+            p.choice("UNIT", "Unit", UNITS, default="auto"),
             p.choice("SIGN", "Positive values mean", SIGNS, default=""),
             p.number("WAVELENGTH", "Radar wavelength (m), for radians", decimals=6, optional=True),
             *geometry.parameters(),
@@ -85,8 +86,9 @@ class BuildFrame(Algorithm):
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.data.frames import build_frame, frame_unit
+        from ...core.data.frames import build_frame, stated_frame_unit
         from ...core.geo.raster import SingleBand
+        from ...core.geo.raster_units import in_unit
         from ..adapters.styles import diverging
 
         job.assume_crs(job.crs("CRS"))
@@ -94,15 +96,16 @@ class BuildFrame(Algorithm):
         if look is None:
             raise InputError("Give the look geometry: incidence and heading, or three look vector rasters.")
         los = SingleBand(job.raster("INPUT"), job.band("BAND"), 0 if job.boolean("ZERO_IS_NODATA") else None)
-        unit, scale = frame_unit(job.choice("UNIT"), job.optional_number("WAVELENGTH"))
-        job.progress.info(f"Input in {job.choice('UNIT')}; positive means {SIGNS[job.choice('SIGN')].lower()}.")
+        own, unit, scale = stated_frame_unit(los, job.choice("UNIT"), job.optional_number("WAVELENGTH"))
+        job.progress.info(f"Input in {own}; positive means {SIGNS[job.choice('SIGN')].lower()}.")
+        sigma = job.optional_raster("SIGMA_RASTER")
         frame = build_frame(
             los,
             look,
             job.text("FRAME") or los.name,
             unit,
             scale if job.choice("SIGN") == "toward" else -scale,
-            job.optional_raster("SIGMA_RASTER") or job.optional_number("SIGMA"),
+            in_unit(sigma, own, [0], job.progress) if sigma else job.optional_number("SIGMA"),
             job.optional_raster("MASK"),
             {"track": job.text("TRACK")},
             job.progress,

@@ -20,8 +20,14 @@ FORMATS = {
     "visr": "VISR: site lon lat ve se vn sn corr",
     "straintool": "StrainTool: site lon lat ve vn se sn corr span",
     "header": "A table with a header",
+    "vertical": "Verticals only: lon lat vu su site",
 }
 UNITS = {"mm": "mm/yr", "cm": "cm/yr", "m": "m/yr"}
+
+
+def field_unit() -> Any:
+    labels = {**UNITS, "auto": "As their names say, or else mm/yr"}
+    return p.choice("UNIT", "Unit of the fields", labels, default="auto")
 
 
 class ImportGnss(Algorithm):
@@ -33,6 +39,8 @@ class ImportGnss(Algorithm):
 
     The output has the fields site, ve, vn, vu, se, sn, su (mm/yr, one sigma) and corr. Placeholder verticals, such
     as 0.00 ± 3.00 throughout, become NULL. Rows with one name and one position are merged by their weighted mean.
+
+    A file of vertical rates alone gives NULL ve and vn. "Add verticals to GNSS velocities" joins it to a solution.
     """
 
     key = "importgnss"
@@ -78,17 +86,18 @@ class GnssFromLayer(Algorithm):
             p.field("SU_FIELD", "Up uncertainty", optional=True),
             p.field("CORR_FIELD", "East-north correlation", optional=True),
             p.field("SITE_FIELD", "Site name", optional=True),
-            p.choice("UNIT", "Unit of the fields", UNITS),
+            field_unit(),
             p.boolean("MERGE", "Merge repeated sites", True, advanced=True),
             p.features_output("OUTPUT", "GNSS velocities", "point"),
         ]
 
     def execute(self, job: Job) -> None:
-        from ...core.data.station_import import ROLES, import_stations
+        from ...core.data.station_import import ROLES, import_stations, velocity_unit
         from ..adapters.gnss import write_stations
 
         layer = job.features("INPUT")
         columns = {role: job.text(f"{role.upper()}_FIELD") for role in ROLES if job.has(f"{role.upper()}_FIELD")}
-        lonlat, unit = layer.points(required=True), job.choice("UNIT")
+        unit = velocity_unit(layer.table, [columns.get(role) for role in ("ve", "vn", "vu")], job.choice("UNIT"))
+        lonlat = layer.points(required=True)
         stations = import_stations(layer.table, columns, lonlat, unit, job.boolean("MERGE"), job.progress)
         write_stations(job, "OUTPUT", stations)

@@ -15,7 +15,16 @@ import numpy as np
 from .arrays import Array
 from .errors import InputError
 from .progress import SILENT, Progress
-from .units import bare_name, has_unit, require_agreement, unit_factor, unit_in_name
+from .units import (
+    bare_name,
+    has_unit,
+    names_a_unit,
+    require_agreement,
+    same_unit,
+    unit_factor,
+    unit_in_name,
+    unit_in_notes,
+)
 
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -32768.0, 9999.0, 99999.0)
 
@@ -93,10 +102,10 @@ class Table:
         """How to name a row (from 0) to the user."""
         return self.row_labels[row] if len(self.row_labels) else f"row {row + 1}"
 
-    def find(self, *spellings: str) -> str | None:
+    def find(self, *spellings: str, any_unit: bool = True) -> str | None:
         """The column with the first of ``spellings`` present, ignoring case, spacing and shapefile truncation.
 
-        Failing that, one that differs only in its unit: "depth_m" for "depth" or "depth_km". Read it with a ``unit``.
+        Failing that, and with ``any_unit``, one that differs only in its unit: "depth_m" for "depth" or "depth_km".
         """
         keys = [(name_key(name), name) for name in self.columns]
         for spelling in spellings:
@@ -106,12 +115,12 @@ class Table:
             for key, name in keys:
                 if (key and key == wanted) or name.lower() == shortened:
                     return name
-        with_unit = {bare_key(name): name for name in reversed(self.names) if has_unit(name)}
+        with_unit = {bare_key(name): name for name in reversed(self.names) if any_unit and has_unit(name)}
         return next((with_unit[key] for key in map(bare_key, spellings) if key and key in with_unit), None)
 
-    def column(self, *spellings: str) -> str:
+    def column(self, *spellings: str, any_unit: bool = True) -> str:
         """Like ``find``, but a missing column is an error."""
-        name = self.find(*spellings)
+        name = self.find(*spellings, any_unit=any_unit)
         if name is None:
             raise InputError(f"{self.source} has no column '{spellings[0]}'. Its columns are: {', '.join(self.names)}.")
         return name
@@ -132,6 +141,24 @@ class Table:
             require_agreement(unit, chosen, f"{self.source}: column '{name}'")
         return next(filter(None, stated.values()), "")
 
+    def states(self, name: str, wanted: str) -> bool:
+        """Whether a column states a unit that converts to ``wanted``."""
+        try:
+            return bool(self.stated_unit(wanted, name))
+        except InputError:
+            return False
+
+    def noted_unit(self, wanted: str, chosen: str = "auto") -> str:
+        """For columns that state no unit: the ``chosen`` one, or else the one that the lines above them mention."""
+        noted = unit_in_notes([line for line in self.preamble if not all(name in line for name in self.names)], wanted)
+        if chosen == "auto":
+            if noted and not same_unit(noted, wanted):
+                self.progress.warn(f"{self.source}: the notes above the table speak of {noted}, so it is read in that.")
+            return noted
+        if noted and not same_unit(noted, chosen):
+            self.progress.warn(f"{self.source} is read in {chosen}, as was set, but its notes speak of {noted}.")
+        return chosen
+
     def factor(self, name: str, unit: str, assumed: str = "") -> float:
         """What turns a column into ``unit``, from the unit that it states, or else from the ``assumed`` one."""
         name = self.column(name)
@@ -151,7 +178,7 @@ class Table:
 
         With a ``unit``, they are converted to it. A column that states none is in ``assumed``, or else in ``unit``.
         """
-        name = self.column(*spellings)
+        name = self.column(*spellings, any_unit=bool(unit))
         cells = self.columns[name]
         values = [parse_number(cell) for cell in cells]
         for row, value in enumerate(values):
@@ -163,7 +190,7 @@ class Table:
 
     def optional_numbers(self, *spellings: str, default: float = math.nan, unit: str = "", assumed: str = "") -> Array:
         """Like ``numbers``, with ``default`` for empty cells and for a column that is not there."""
-        name = self.find(*spellings)
+        name = self.find(*spellings, any_unit=bool(unit))
         values = self.numbers(name, unit=unit, assumed=assumed) if name else np.full(len(self), math.nan)
         return np.where(np.isnan(values), default, values)
 
@@ -187,6 +214,33 @@ class Table:
                 f"{self.source}, {self.label(row)}: the comma of '{cell}' in column '{name}' may mark decimals or "
                 "thousands. Save the numbers with a decimal point and no thousands separator."
             )
+
+
+def is_unit_row(cells: Sequence[Any]) -> bool:
+    """Whether the cells under a header give units: none is a number, and at least half of the words are units."""
+    filled = [str(cell) for cell in cells if cell is not None and plain(str(cell)).strip("()[]").lower() not in MISSING]
+    units = sum(map(names_a_unit, filled))
+    has_values = any(parse_number(cell) not in (None, 1) for cell in filled)
+    return not has_values and units > 0 and (units >= 2 or len(filled) <= 2)
+
+
+def with_units(names: Sequence[str], units: Sequence[Any]) -> list[str]:
+    """Each name with the unit under it, if it has one, added in brackets."""
+    texts = ["" if cell is None else re.sub(r"^[(\[](.*)[)\]]$", r"\1", plain(str(cell))) for cell in units]
+    texts = ["" if text.lower() in MISSING or text == "1" else text for text in texts] + [""] * len(names)
+    return [f"{name} ({text})" if name and text else name for name, text in zip(names, texts)]
+
+
+def without_unit_row(table: Table) -> Table:
+    """A layer's table, where a first row of units has gone into the names. Such a row comes from a CSV file."""
+    cells = list(table.columns.values())
+    if len(table) < 2 or not is_unit_row([column[0] for column in cells]):
+        return table
+    units = [column[0] if parse_number(column[1]) is not None else None for column in cells]
+    if not is_unit_row(units):
+        return table
+    columns = {name: column[1:] for name, column in zip(with_units(table.names, units), cells)}
+    return replace(table, columns=columns, row_labels=table.row_labels[1:])
 
 
 def _is_number_with(mark: str, cell: Any) -> bool:

@@ -117,7 +117,7 @@ REMARKS = (
     "after start end first last asc desc asl amsl bsl msl agl bp cal ad bc ce bce utc gmt utm wgs itrf igs lon lat "
     "ellipsoid geoid plate eurasia nubia arabia india africa pacific frame surface ground crust mantle bulk shear "
     "rate velocity long short term holocene quaternary note notes none unitless dimensionless unknown float double "
-    "int number num real text away toward towards yes no other this all "
+    "dec ddeg geo int number num real text away toward towards yes no other this all "
     "mejor medio media minimo maximo meilleur moyen moyenne mittel mittelwert migliore melhor ortalama este norte nord "
     "ost ouest oeste sur sud erreur fehler errore erro hata "
     "среднее макс ошибка 最佳 最大 最小 平均 误差 誤差 东 北 東 水平 垂直"

@@ -38,26 +38,6 @@ def length_factor(unit: str, to: str = "m") -> float:
 METRES_PER_UNIT = {unit: length_factor(unit) for unit in MOTION_UNITS}
 MM_PER_UNIT = {unit: length_factor(unit, "mm") for unit in MOTION_UNITS}
 
-# Spellings. The readers know no others, so a new one is added here. In each pattern, group 1 is the unit.
-_LENGTH = "|".join(MOTION_UNITS)
-_YEAR = "(?:yr|year|y|a)"
-LENGTH_SUFFIX = re.compile(rf"[\s_(\[]+({_LENGTH}|deg|degrees?)[)\]]?$", re.I)  # ends a name: "ue (cm)", "lon_deg"
-RATE_SUFFIX = re.compile(rf"[\s_(\[]+({_LENGTH})(?:[\s_/.]*(?:per)?[\s_]*{_YEAR}(?:\^?-1)?)?[)\]]?$", re.I)  # "ve_mm_a"
-RATE_IN_PROSE = re.compile(rf"\b({_LENGTH})(?:et(?:er|re)s)? ?(?:/|per) ?{_YEAR}\b")  # "in metres per year"
-TAGGED_UNITS = {"RADIANS": "radians", "MILLIMETRES": "mm", "METRES": "m"}  # PyRate's DATA_UNITS
-# Factors to km, km/s, g/cm³ and Pa s, by a unit's letters and digits
-TO_KM = {unit: length_factor(unit, "km") for unit in ("km", "m")}
-TO_KM_PER_S = {unit + second: factor for unit, factor in TO_KM.items() for second in ("s", "s1", "sec")}
-TO_G_PER_CM3 = {"gcm3": 1.0, "gcc": 1.0, "tm3": 1.0, "mgm3": 1.0, "kgm3": 1e-3}
-TO_PA_S = {"pas": 1.0}
-
-
-def unit_of_names(names: Iterable[str], suffix: re.Pattern[str], source: str) -> str:
-    """The one unit of length that a ``suffix`` of these names states, or "". ``source`` names their table."""
-    units = {match[1].lower() for match in map(suffix.search, names) if match}
-    require(len(units) < 2, f"{source} mixes units ({', '.join(sorted(units))}). Convert it to one.")
-    return next(iter(units & set(MOTION_UNITS)), "")
-
 
 def mm_per_year(tag: str, source: str) -> float:
     """What to multiply a velocity by to have it in mm/yr, from the unit that the metadata of ``source`` state."""
@@ -95,6 +75,7 @@ _KINDS = {
     (-1, -1, 1, 0): "a viscosity",
     (2, -2, 1, 0): "a moment",
     (2, -3, 1, 0): "a moment rate",
+    (0, -3, 1, 0): "a moment rate per area",
 }
 
 
@@ -181,7 +162,9 @@ _POWER_OF_TEN = r"10\^[-+]?\d\d?|10-\d\d?|(?:10?)?e[-+]\d\d?|1e\d\d?"
 _TOKEN = re.compile(rf'(?:{_POWER_OF_TEN})(?!\d)|\d+(?:[.,]\d+)?(?: ?%|[^\W\d]*)|[^\W\d]+(?:\^?-?\d+)?|[/%°",;]')
 _WORD_AND_POWER = re.compile(r"(\D+?)(?:\^?(-[123]|[23]))?")
 _BRACKET = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)(?:[)\]]|$)")  # a shapefile may have cut its end off
-_NO_RATE = re.compile(r"(?!.*(rate|vel|sr))(.*(slip|offset|disp|throw|depth|length|width|height)|u[enu]$)")
+_NO_RATE = re.compile(
+    r"(?!.*(rate|vel|sr))(.*(slip|offset|disp|throw|depth|length|width|height)|([ud]?[enu]|east|north|up)$)"
+)
 
 
 def _tokens(folded: str) -> list[str]:
@@ -430,6 +413,48 @@ def unit_in_name(name: str, wanted: str, source: str = "The table") -> str:
     factors = [unit_factor(text, wanted, subject) for text in stated]
     require(len(set(factors)) < 2, f"{subject} states two units: {' and '.join(stated)}. Correct its name.")
     return stated[0] if stated else ""
+
+
+def unit_in_notes(lines: Iterable[str], wanted: str) -> str:
+    """The one unit of ground motion that titles and comments mention, as in "Offsets in cm"; else "".
+
+    ``wanted`` is "m" or "mm/yr". Other quantities, and lengths of a kilometre or more, are passed over.
+    """
+    mentioned: dict[float, str] = {}
+    for line in map(fold, lines):
+        tokens = _tokens(_INTRODUCTION.sub(" ; ", line))
+        only_units = all(map(_meanings, tokens))
+        phrases = [
+            tokens[start:end] for start, end in _runs(tokens) if start == 0 or not tokens[start - 1][0].isdigit()
+        ]
+        if converts(wanted, "m"):  # lengths come up for many reasons, so one counts only where it is announced
+            phrases = [[token] for before, token in zip(["", *tokens], tokens) if only_units or before == ";"]
+            phrases = [run for run in phrases if _joined([*run, "/"]) not in _joined(tokens)]
+        else:
+            phrases = [_tokens(rate) for run in phrases for rate in _RATE.findall(_joined(run))]
+        for run in phrases:
+            factor = _ratio(_readings(run), wanted)
+            if (
+                factor
+                and 1e-3 <= factor < (1000 if converts(wanted, "m") else 1001)
+                and not set(run) <= _AMBIGUOUS | {"/"}
+            ):
+                mentioned[factor] = _joined(run)
+    return mentioned.popitem()[1] if len(mentioned) == 1 else ""
+
+
+_INTRODUCTION = re.compile(
+    r"[(\[]|\b(?:in|en|em|are|units?|unidad(?:e|es)?|unites?|einheit|unita|birim)\b[:= ]|单位|単位"
+)
+_RATE = re.compile(r"[^\W\d]+(?:/[^\W\d]+| [^\W\d]+\^?-1)")
+
+
+def names_a_unit(cell: str) -> bool:
+    """Whether a cell of a row under a header is a unit, be it one that is refused. Initials do not count."""
+    tokens = _tokens(fold(cell))
+    run = tokens if is_unit(cell) else _unit_among(tokens)
+    others = [token for token in tokens if token not in run and token not in _REMARKS]
+    return not set(run) <= _AMBIGUOUS | {"/"} and tokens[0] == run[0] and len(others) < 2
 
 
 def _unit_text(text: str) -> str:

@@ -157,8 +157,11 @@ def earth_from_fields(table: Table) -> Earth:
     )
     cells = {name: [ENDLESS.sub("0", cell) for cell in table.text(name)] for name in table.names}
     table = replace(table, columns=cells)
-    materials = [table.numbers(name, required=True) for name in ("vp", "vs", "density")]
-    rows = np.column_stack([table.numbers("thickness_km"), *materials, table.optional_numbers("viscosity")])
+    thickness = table.numbers("thickness_km", unit="km")
+    vp = table.numbers("vp", required=True, unit="km/s")
+    vs = table.numbers("vs", required=True, unit="km/s")
+    density = table.numbers("density", required=True, unit="g/cm3")
+    rows = np.column_stack([thickness, vp, vs, density, table.optional_numbers("viscosity", unit="Pa s")])
     return Earth.of(rows.tolist(), row_names(table))
 
 

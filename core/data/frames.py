@@ -12,10 +12,19 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
-from ..base.units import METRES_PER_UNIT, MM_PER_UNIT, checked_wavelength, mm_per_year, radian_length
+from ..base.units import (
+    METRES_PER_UNIT,
+    MM_PER_UNIT,
+    checked_wavelength,
+    converts,
+    radian_length,
+    require_agreement,
+    unit_factor,
+)
 from ..geo.grid import Window
 from ..geo.look import Field, Geometry, check_look, read_field
 from ..geo.raster import FRAME_BANDS, VELOCITY_BANDS, ComputedRaster, Raster, refuse_filler
+from ..geo.raster_units import band_unit, in_unit
 from ..geo.resample import survey
 
 VELOCITY, DISPLACEMENT = "mm/yr", "m"
@@ -25,7 +34,7 @@ UNITS = {
     **{f"{unit}/yr": (VELOCITY, factor) for unit, factor in MM_PER_UNIT.items()},
     **{unit: (DISPLACEMENT, factor) for unit, factor in METRES_PER_UNIT.items()},
 }
-_RATE_BANDS = ("los", "sigma", *VELOCITY_BANDS)
+_RATE_BANDS = ("los", "sigma", *VELOCITY_BANDS, "v_parallel", "v_normal", "s_parallel", "s_normal")
 FRAME_ID = re.compile(r"(?<!\d)(\d{3}[AD])_\d{5}_\d{6}(?!\d)")
 
 
@@ -39,18 +48,32 @@ def frame_unit(unit: str, wavelength: float | None = None) -> tuple[str, float]:
     return target, radian_length(checked_wavelength(wavelength or 0), target.removesuffix("/yr"))
 
 
-def in_mm_per_year(raster: Raster) -> Raster:
+def stated_frame_unit(los: Raster, chosen: str = "auto", wavelength: float | None = None) -> tuple[str, str, float]:
+    """A LOS raster's own unit, and ``frame_unit`` of it. One that it states must agree with the ``chosen`` one."""
+    stated = band_unit(los)
+    require(stated or chosen != "auto", f"{los.name} does not state its unit. Choose it.")
+    usual = next((unit for unit in (VELOCITY, "rad", "rad/yr") if converts(stated or chosen, unit)), DISPLACEMENT)
+    factor = unit_factor(stated or chosen, usual, los.name)
+    require_agreement(stated, chosen, los.name)
+    unit, scale = frame_unit(usual, wavelength)
+    return stated or chosen, unit, scale * factor
+
+
+def in_mm_per_year(raster: Raster, progress: Progress = SILENT) -> Raster:
     """A frame, track or velocity field in mm/yr. One that states no unit is taken to be so already."""
-    factor = mm_per_year(raster.metadata.get("unit") or VELOCITY, raster.name)
-    if factor == 1:
-        return raster
-    factors = np.array([factor if band in _RATE_BANDS else 1 for band in raster.bands], dtype=np.float32)
-    metadata = {**raster.metadata, "unit": VELOCITY}
-    return ComputedRaster(raster.grid, raster.bands, partial(_scaled, raster, factors), metadata, raster.name)
+    return _motion_in(raster, VELOCITY, progress)
 
 
-def _scaled(raster: Raster, factors: Array, window: Window) -> Array:
-    return raster.read(window) * factors[:, None, None]
+def in_metres(frame: Raster, progress: Progress = SILENT) -> Raster:
+    """A frame of displacements in m. One that states no unit is taken to be so already."""
+    return _motion_in(frame, DISPLACEMENT, progress)
+
+
+def _motion_in(raster: Raster, unit: str, progress: Progress) -> Raster:
+    """Bands that state no unit, such as the sigmas, have that of the first that does."""
+    bands = [band for band in _RATE_BANDS if band in raster.bands]
+    stated = (own for band in bands if (own := band_unit(raster, band)) != raster.height_unit)
+    return in_unit(raster, unit, bands, progress, next(filter(None, stated), ""))
 
 
 def build_frame(
@@ -124,8 +147,11 @@ def check_frames(frames: Sequence[Raster], unit: str | None = None) -> None:
     for frame in frames:
         frame.require_bands(FRAME_BANDS, "a LOS frame or track (import it, or build a frame from it, first)")
         require(frame.grid.crs, f"{frame.name} has no coordinate reference system (CRS). Assign one and run again.")
-        stated = frame.metadata.get("unit", unit)
-        require(unit in (None, stated), f"{frame.name} is in {stated}, but this needs frames in {unit}.")
+        stated = band_unit(frame, "los")
+        require(
+            not (unit and stated) or converts(stated, unit or ""),
+            f"{frame.name} is in {stated}, but this needs frames in {unit}.",
+        )
     paths = [getattr(frame, "path", id(frame)) for frame in frames]
     for frame, path in zip(frames, paths):
         require(paths.count(path) == 1, f"{frame.name} is given twice, and would count double. Remove one.")

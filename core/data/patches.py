@@ -232,8 +232,11 @@ def patches_from_fields(table: Table, needs_slip: bool = False) -> Patches:
             f"{table.source} is not a layer of fault patches: it lacks the fields {', '.join(missing)}. "
             "Make one with 'Fault patches from traces', 'Fit a uniform-slip fault' or 'Import a slip model'."
         )
-    geometry = {name: table.numbers(name, required=True) for name in GEOMETRY_FIELDS}
-    rake, slip = table.optional_numbers("rake"), table.optional_numbers("slip")
+    geometry = {
+        name: table.numbers(name, required=True, unit="km" if name.endswith("_km") else "deg")
+        for name in GEOMETRY_FIELDS
+    }
+    rake, slip = table.optional_numbers("rake", unit="deg"), table.optional_numbers("slip", unit="m")
     unknown = np.isnan(slip) | (np.isnan(rake) & (slip != 0))
     if needs_slip and unknown.any():
         raise InputError(

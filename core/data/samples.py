@@ -115,7 +115,8 @@ def datasets_from_fields(
         f"{table.source} is not a layer of LOS samples: it lacks the fields {', '.join(missing)}. "
         "Make one with 'Sample LOS frames' or 'Import LOS points'.",
     )
-    values, look = table.numbers("los"), np.column_stack([table.numbers(name) for name in ("east", "north", "up")])
+    values = table.numbers("los", unit="m")
+    look = np.column_stack([table.numbers(name) for name in ("east", "north", "up")])
     usable = np.isfinite(values + look.sum(axis=1) + lon)
     require(usable.any(), f"{table.source} has no sample with a position, a los value and a look vector.")
     if not usable.all():
@@ -124,9 +125,9 @@ def datasets_from_fields(
         )
     check_look(look[usable, 0], look[usable, 1], look[usable, 2], table.source)
     check_metres(values[usable], table.source)
-    sigma, datasets = table.optional_numbers("sigma"), []
+    sigma, datasets = _errors(table, "sigma"), []
     require(not np.any(sigma < 0), f"{table.source}, {table.label(int(np.argmax(sigma < 0)))}: its sigma is negative.")
-    noise = np.column_stack([table.optional_numbers("noise_sd"), table.optional_numbers("noise_km")])
+    noise = noise_fields(table)
     islands = table.optional_numbers("island", default=-1)
     for name, all_rows in dataset_rows(table, "LOS").items():
         rows = all_rows[usable[all_rows]]
@@ -135,6 +136,16 @@ def datasets_from_fields(
             island = islands[rows].astype(int) if np.any(islands[rows] >= 0) else None
             datasets.append(DataSet(name, lon[rows], lat[rows], look[rows], values[rows], *errors, island))
     return datasets
+
+
+def _errors(table: Table, name: str) -> Array:
+    """A column of errors in metres. One that states no unit has that of ``los``."""
+    return table.optional_numbers(name, unit="m", assumed=table.stated_unit("m", "los"))
+
+
+def noise_fields(table: Table) -> Array:
+    """Rows of ``noise_sd`` (m) and ``noise_km``."""
+    return np.column_stack([_errors(table, "noise_sd"), table.optional_numbers("noise_km", unit="km")])
 
 
 def check_metres(values: Array, source: str) -> None:
@@ -169,7 +180,7 @@ def _covariance(table: Table, rows: Array, read: Callable[[str], Array] | None) 
         index.min() >= 0 and index.max() < len(matrix) and len(set(index)) == len(index),
         f"{table.source}: its cov_row field does not match the covariance file. Import the points again.",
     )
-    part, sigma = matrix[np.ix_(index, index)], known_sigma(table.optional_numbers("sigma")[rows])
+    part, sigma = matrix[np.ix_(index, index)], known_sigma(_errors(table, "sigma")[rows])
     # The file may be in mm² or cm². The sigma field, in metres, shows which.
     return part if sigma is None else part * np.median(sigma**2 / np.diag(part))
 

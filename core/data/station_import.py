@@ -14,7 +14,7 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
-from ..base.units import METRES_PER_UNIT, MM_PER_UNIT
+from ..base.units import MOTION_UNITS
 from ..geo import geodesy
 from .samples import check_metres
 from .stations import Stations
@@ -27,6 +27,17 @@ FASTEST_PLATE = 300.0  # mm/yr
 _SIGMAS = {"se": "east", "sn": "north", "su": "up"}
 
 
+def per_year(unit: str) -> str:
+    """A velocity's unit from the choice of one, which may be only a length: "mm/yr" for "mm". "auto" stays."""
+    return f"{unit}/yr" if unit in MOTION_UNITS else unit
+
+
+def velocity_unit(table: Table, names: Sequence[str | None], chosen: str = "auto") -> str:
+    """The unit of a layer's velocity fields: the one that they state, or else the ``chosen`` one, or else mm/yr."""
+    stated = table.stated_unit("mm/yr", *names, chosen=per_year(chosen))
+    return stated or ("mm/yr" if chosen == "auto" else per_year(chosen))
+
+
 def import_stations(
     table: Table,
     columns: Mapping[str, str],
@@ -35,11 +46,16 @@ def import_stations(
     merge: bool = True,
     progress: Progress = SILENT,
 ) -> Stations:
-    """Stations from ``table``, where ``columns`` names the column for each of ``ROLES`` that it has."""
-    listed = _as_listed(table, columns, lonlat, ("ve", "vn", "vu"), MM_PER_UNIT[unit])
+    """Stations from ``table``, where ``columns`` names the column for each of ``ROLES`` that it has.
+
+    ``unit`` is that of the columns that state none: a length, which is per year, or a velocity. Without ve and vn,
+    the stations have only verticals.
+    """
+    unit = per_year(unit)
+    listed = _as_listed(table, columns, lonlat, ("ve", "vn", "vu"), "mm/yr", unit)
     stations = _with_usable_sigmas(listed, dict.fromkeys(_SIGMAS, DEFAULT_SIGMA), "mm/yr", progress)
     if np.median(np.hypot(stations.east, stations.north)) > FASTEST_PLATE:
-        progress.warn(f"Most stations move faster than any plate. Is the unit really {unit}/yr?")
+        progress.warn(f"Most stations move faster than any plate. Is the unit really {unit}?")
     impossible = np.abs(stations.corr) >= 1
     if impossible.any():
         progress.warn(f"{impossible.sum()} east-north correlations of 1 or more are placeholders, and were set to 0.")
@@ -51,7 +67,7 @@ def import_displacements(
     table: Table, columns: Mapping[str, str], lonlat: tuple[Array, Array], unit: str, progress: Progress = SILENT
 ) -> Stations:
     """Like ``import_stations``, with ue, un and uu. No layout is detected for them, so odd values mean a wrong one."""
-    stations = _as_listed(table, columns, lonlat, ("ue", "un", "uu"), METRES_PER_UNIT[unit])
+    stations = _as_listed(table, columns, lonlat, ("ue", "un", "uu"), "m", unit)
     check_metres(np.concatenate([stations.east, stations.north]), table.source)
     for role in _SIGMAS:
         negative = np.any(stations.columns()[role] < 0)
@@ -61,13 +77,25 @@ def import_displacements(
 
 
 def _as_listed(
-    table: Table, columns: Mapping[str, str], lonlat: tuple[Array, Array], motion: Sequence[str], factor: float
+    table: Table,
+    columns: Mapping[str, str],
+    lonlat: tuple[Array, Array],
+    motion: Sequence[str],
+    unit: str,
+    assumed: str,
 ) -> Stations:
-    """The table's values times ``factor``, with NaN for those it lacks. ``motion`` names the three components."""
+    """The table's values in ``unit``, with NaN for those it lacks. ``motion`` names the three components."""
     lon, lat = lonlat
     table.require_on_earth(lon, lat)
-    east, north = (factor * table.numbers(columns[role], required=True) for role in motion[:2])
-    up, se, sn, su = (factor * table.optional_numbers(columns.get(role, "")) for role in (motion[2], *_SIGMAS))
+    needed = motion[:2] if motion[0] in columns else motion[2:]
+
+    def read(role: str, value_role: str) -> Array:
+        if role not in columns:
+            return np.full(len(table), np.nan)
+        fallback = table.stated_unit(unit, columns.get(value_role)) or assumed
+        return table.numbers(columns[role], required=role in needed, unit=unit, assumed=fallback)
+
+    east, north, up, se, sn, su = map(read, (*motion, *_SIGMAS), (*motion, *motion))
     corr = table.optional_numbers(columns.get("corr", ""), default=0)
     names = table.text(columns["site"]) if "site" in columns else [""] * len(table)
     site = np.array([name or f"site{row + 1}" for row, name in enumerate(names)])
@@ -144,5 +172,5 @@ def average_groups(stations: Stations, groups: Array) -> Stations:
     north, sigma_north = mean(stations.north, stations.sigma_north)
     up, sigma_up = mean(stations.up, stations.sigma_up)
     first = stations[np.unique(groups, return_index=True)[1]]
-    corr = mean(stations.corr, stations.sigma_east)[0]
+    corr = mean(stations.corr, np.nan_to_num(stations.sigma_east, nan=1.0))[0]
     return Stations(first.site, first.lon, first.lat, east, north, up, sigma_east, sigma_north, sigma_up, corr)

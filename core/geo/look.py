@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Union
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from .grid import Grid
 from .raster import Raster
+from .raster_units import in_unit
 from .resample import read_on
 
 LOOK_BANDS = ("east", "north", "up")
@@ -83,6 +84,14 @@ class Geometry:
     convention: str
     parts: Sequence[Field]
     left_looking: bool = False
+
+    def in_own_units(self, progress: Progress = SILENT) -> Geometry:
+        """With rasters of angles converted, from any unit that they state, to that of the convention."""
+        if self.convention == "vectors":
+            return self
+        unit = "rad" if self.convention == "hyp3" else "deg"
+        parts = [in_unit(part, unit, [0], progress) if isinstance(part, Raster) else part for part in self.parts]
+        return replace(self, parts=parts)
 
     def look(self, grid: Grid) -> Look:
         """Vectors on the pixels of ``grid``; NaN where the first part is NaN or all are 0, which means no data."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,10 +13,11 @@ from ..base.progress import SILENT, Progress
 from ..base.units import converts, same_unit, unit_factor
 from .geodesy import axis_unit
 from .grid import Window
-from .raster import Band, Raster, SingleBand
+from .raster import Band, Raster
 
 _TAGS = ("unit", "units", "data_units", "unittype", "unit_type", "z_units", "zunits", "vertical_units")
 _NO_UNIT = ("", "1", "-", "none", "unknown", "unspecified", "undefined", "unitless", "n/a", "z", "user_z_unit")
+_BRIGHTNESS = re.compile(r"^(dn|db|%|w ?[/m])|count|reflect|radiance|intens|amplitude|gr[ae]y|digital|bright", re.I)
 
 
 def unit_tag(metadata: Mapping[str, str]) -> str:
@@ -47,7 +49,8 @@ def in_unit(
     units = [band_unit(raster, index) for index in range(len(raster.bands))]
     factors, converted = np.ones(len(units)), set()
     for index in indexes:
-        own = units[index] or assumed or unit
+        only_of_crs = units[index] == raster.height_unit and not converts(unit, "m")
+        own = ("" if only_of_crs else units[index]) or assumed or unit
         factors[index], units[index] = unit_factor(own, unit, raster.name), unit
         if factors[index] != 1:
             converted.add(own)
@@ -57,15 +60,26 @@ def in_unit(
     return _Scaled(raster, factors, units, unit)
 
 
-def heights_in_metres(raster: Raster, band: Band = 0, progress: Progress = SILENT) -> Raster:
-    """One band of heights, by its stated unit or its vertical CRS. The horizontal unit says nothing about heights."""
+def height_unit(raster: Raster, band: Band = 0) -> str:
+    """The unit of heights, by the band, the tags or the vertical CRS; or "". The horizontal unit says nothing of it."""
     stated, vertical = band_unit(raster, band), raster.height_unit or axis_unit(raster.grid.crs, True)
     require(
-        not (stated and vertical and converts(stated, "m") and not same_unit(stated, vertical)),
+        not (vertical and converts(stated, "m") and not same_unit(stated, vertical)),
         f"{raster.name} states its heights in {stated}, but its vertical CRS is in {vertical}. Correct one of them.",
     )
-    single = raster if len(raster.bands) == 1 and raster.index(band) == 0 else SingleBand(raster, band)
-    return in_unit(single, "m", None, progress, vertical)
+    return stated or vertical
+
+
+def heights_in_metres(raster: Raster, band: Band = 0, progress: Progress = SILENT) -> Raster:
+    """The raster with a band of heights in metres."""
+    return in_unit(raster, "m", [band], progress, height_unit(raster, band))
+
+
+def relief_or_image(raster: Raster, heights: bool | None = None, progress: Progress = SILENT) -> Raster:
+    """A DEM in metres, or an image as it is. Where ``heights`` is None, colours or a unit of brightness tell."""
+    if heights is None:
+        heights = len(raster.bands) < 3 and not _BRIGHTNESS.search(band_unit(raster))
+    return heights_in_metres(raster, 0, progress) if heights else raster
 
 
 class _Scaled(Raster):

@@ -88,27 +88,29 @@ def fault_moment(
     slip, slip_sigma = _slip_rates(table, fields, slip_rate, progress)
     depth, depth_sigma = _locking_depths(table, fields, crust.thickness)
     creeping = np.minimum(depth, CREEP_DEPTH_KM)
-    shallow = _shallow_deficit(slip, _values(table, fields.strike_slip)[0], _values(table, fields.creep)[0])
+    strike_slip, creep = (_values(table, name, "mm/yr")[0] for name in (fields.strike_slip, fields.creep))
+    shallow = _shallow_deficit(slip, strike_slip, creep)
     # In mm/yr x km: the slip deficit summed over depth, and what each error does to it
     deficit = slip * (depth - creeping) + shallow * creeping
     from_slip, from_depth = slip_sigma * depth, depth_sigma * np.where(depth > creeping, slip, shallow)
     deficit_sigma = _joint_sigma(from_slip, from_depth, _values(table, fields.correlation)[0])
-    dip = _values(table, fields.dip)[0]
+    dip = _values(table, fields.dip, "deg")[0]
     per_deficit = fault_moment_rates(length, np.ones(len(table)), dip, crust) / crust.thickness
     sigma = np.where(np.isnan(slip), np.nan, per_deficit * deficit_sigma)
     return FaultMoment(table, length, per_deficit * deficit, sigma, geodetic, _fault_numbers(table, fields.fault))
 
 
-def _values(table: Table, name: str) -> tuple[Array, Array]:
+def _values(table: Table, name: str, unit: str = "", like: str = "") -> tuple[Array, Array]:
+    """A column and its sigma in ``unit``. If it states none, it has that of the column ``like``."""
     unknown = np.full(len(table), np.nan)
-    return values_with_ranges(table, name) if name else (unknown, unknown)
+    return values_with_ranges(table, name, unit, table.stated_unit(unit, like)) if name else (unknown, unknown)
 
 
 def _slip_rates(table: Table, fields: FaultFields, default: float | None, progress: Progress) -> tuple[Array, Array]:
     """The size of each slip rate and its sigma, in mm/yr."""
-    slip, sigma = _values(table, fields.slip_rate)
+    slip, sigma = _values(table, fields.slip_rate, "mm/yr")
     if fields.slip_sigma:
-        sigma = _values(table, fields.slip_sigma)[0]
+        sigma = _values(table, fields.slip_sigma, "mm/yr", fields.slip_rate)[0]
     if default is not None:
         slip = np.where(np.isnan(slip), default, slip)
     lacking = np.isnan(slip)
@@ -121,9 +123,9 @@ def _slip_rates(table: Table, fields: FaultFields, default: float | None, progre
 
 def _locking_depths(table: Table, fields: FaultFields, default: float) -> tuple[Array, Array]:
     """Each depth and its sigma, in km."""
-    depth, sigma = _values(table, fields.depth)
+    depth, sigma = _values(table, fields.depth, "km")
     if fields.depth_sigma:
-        sigma = _values(table, fields.depth_sigma)[0]
+        sigma = _values(table, fields.depth_sigma, "km", fields.depth)[0]
     for row in np.flatnonzero((depth < 0) | (depth > _DEEPEST_LOCKING_KM))[:1]:
         raise InputError(
             f"{table.source}, {table.label(row)}: the depth in '{fields.depth}' is {depth[row]:g}. Give it in km, "

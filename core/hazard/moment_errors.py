@@ -15,6 +15,7 @@ from ..base.arrays import Array
 from ..base.progress import SILENT, Progress
 from ..data.noise import gaussian_correlation, stationary_fields
 from ..geo.raster import Raster
+from ..geo.raster_units import band_unit, in_unit
 from ..geo.resample import preview
 from ..strain.tensor import SIGMA_BANDS
 from ..velocity.reference import check_tied
@@ -46,6 +47,7 @@ def moment_errors(
     check_tied([strain], progress)
     if not set(SIGMA_BANDS) <= set(strain.bands):
         return MomentErrors()
+    strain = in_unit(strain, "nanostrain/yr", [*COMPONENTS, *SIGMA_BANDS], assumed=band_unit(strain, COMPONENTS[0]))
     grid, values = preview(strain, [*COMPONENTS, *SIGMA_BANDS], _SAMPLE_CELLS)
     numbers = zone_numbers(grid, zones)
     known = np.isfinite(values).all(axis=0) & (numbers < len(zones))

@@ -18,6 +18,7 @@ from ..data.features import FeatureTable
 from ..geo.grid import Grid, Window
 from ..geo.polygons import Area
 from ..geo.raster import ComputedRaster, Raster
+from ..geo.raster_units import in_unit
 from ..strain.tensor import principal_rates, second_invariant
 
 MOMENT_BANDS = ("moment_rate", "moment_rate_density")  # N m/yr in the cell, and per km²
@@ -90,8 +91,10 @@ def zones_from_table(
     name: str = "",
 ) -> list[Zone]:
     """A zone per row. The last four arguments name columns; missing values come from ``defaults``."""
-    given = zip((modulus, thickness, dip), (defaults.shear_modulus, defaults.thickness, defaults.dip))
-    moduli, thicknesses, dips = (table.optional_numbers(column, default=default) for column, default in given)
+    given = zip(
+        (modulus, thickness, dip), (defaults.shear_modulus, defaults.thickness, defaults.dip), ("GPa", "km", "deg")
+    )
+    moduli, thicknesses, dips = (table.optional_numbers(name, default=value, unit=unit) for name, value, unit in given)
     names = table.text(name) if name else [""] * len(table)
     return [
         Zone(moduli[row], thicknesses[row], dips[row], names[row] or f"Zone of {table.label(row)}", area)
@@ -140,6 +143,7 @@ def moment_rates(
     """
     require_choice(formula, FORMULAS, "The formula")
     strain.require_bands(COMPONENTS, "a strain-rate raster")
+    strain = in_unit(strain, "nanostrain/yr", COMPONENTS, progress)
     require(strain.grid.crs, f"{strain.name} has no coordinate reference system (CRS). Assign one and run again.")
     tiles = strain.grid.window.tiles(512, 512)
     area, ou, savage = np.sum(list(parallel_map(partial(_tile_totals, strain, zones), tiles, progress)), axis=0)

@@ -11,9 +11,11 @@ from ..base.arrays import Array
 from ..base.errors import require, require_positive
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
+from ..base.units import converts
 from ..geo.grid import Grid, Window
 from ..geo.polygons import Area
 from ..geo.raster import ComputedRaster, Raster
+from ..geo.raster_units import band_unit, in_unit
 from .moment_rate import MOMENT_BANDS
 from .recurrence import Recurrence
 
@@ -24,6 +26,7 @@ _MAX_RADIUS_CELLS = 500
 def total_moment_rate(moment: Raster, area: Area | None = None, progress: Progress = SILENT) -> float:
     """The sum of a moment-rate raster in N m/yr, over ``area`` if one is given."""
     moment.require_bands(MOMENT_BANDS, "a moment-rate raster (make one from a strain rate)")
+    moment = _in_newton_metres(moment, progress)
 
     def tile_sum(tile: Window) -> float:
         grid = moment.grid.subgrid(tile)
@@ -33,6 +36,12 @@ def total_moment_rate(moment: Raster, area: Area | None = None, progress: Progre
     total = sum(parallel_map(tile_sum, moment.grid.window.tiles(512, 512), progress))
     require(total > 0, f"{moment.name} has no moment rate{' inside the area' if area else ''}.")
     return total
+
+
+def _in_newton_metres(moment: Raster, progress: Progress = SILENT) -> Raster:
+    """A unit that the whole raster states is that of its first band, and leaves "per km²" unsaid."""
+    per_cell = converts(band_unit(moment, "moment_rate_density"), "N m/yr")
+    return in_unit(moment, "N m/yr" if per_cell else "N m/yr/km2", ["moment_rate_density"], progress)
 
 
 def chance(rate: Array, years: float) -> Array:
@@ -50,7 +59,7 @@ def rate_map(moment: Raster, model: Recurrence, magnitude: float, years: float, 
         radius_km <= _MAX_RADIUS_CELLS * min(moment.grid.pixel_km()),
         f"The radius spans over {_MAX_RADIUS_CELLS} cells. Use a smaller one, or a coarser map.",
     )
-    compute = partial(_tile_bands, moment, per_moment, years, radius_km)
+    compute = partial(_tile_bands, _in_newton_metres(moment), per_moment, years, radius_km)
     metadata = {"magnitude": f"{magnitude:g}", "years": f"{years:g}", "radius_km": f"{radius_km:g}"}
     raster = ComputedRaster(moment.grid, RATE_BANDS, compute, metadata, "Earthquake rate")
     raster.tile_shape = (256, 256)

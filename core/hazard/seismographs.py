@@ -11,6 +11,7 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..geo.geodesy import KM_PER_DEGREE
 
 MS_PERIODS, MS_DISTANCES, MB_PERIODS = (18, 22), (20, 160), (2, 20)  # s, degrees, s
 
@@ -79,19 +80,21 @@ def readings_from_table(table: Table, progress: Progress = SILENT) -> Readings:
     """Readings from the columns station, amplitude, period, distance, v0, t0, and h or damping_ratio; optionally
     amplitude2 (the other horizontal component) and q."""
 
-    def positive(*spellings: str) -> Array:
-        values = table.numbers(*spellings, required=True)
+    def positive(*spellings: str, unit: str = "") -> Array:
+        values = table.numbers(*spellings, required=True, unit=unit)
         _require_rows(table, values > 0, f"{spellings[0]} must be greater than 0")
         return values
 
     ratio, damping = table.optional_numbers("damping_ratio", "epsilon", "ε"), table.optional_numbers("h", "damping")
     _require_rows(table, (damping > 0) | (ratio > 1), "it needs h (above 0) or damping_ratio (above 1)")
     damping = np.where(damping > 0, damping, damping_from_ratio(np.where(ratio > 1, ratio, np.nan)))
-    amplitude = np.hypot(positive("amplitude", "amplitude_mm"), table.optional_numbers("amplitude2", default=0))
-    distance = positive("distance", "distance_deg", "delta")
+    other = table.optional_numbers("amplitude2", default=0, unit="mm", assumed=table.stated_unit("mm", "amplitude"))
+    amplitude = np.hypot(positive("amplitude", unit="mm"), other)
+    name = table.column("distance", "delta")
+    distance = positive(name, unit="km") / KM_PER_DEGREE if table.states(name, "km") else positive(name, unit="deg")
     _require_rows(table, distance <= 180, "distance must be in degrees, at most 180")
-    instrument = positive("v0", "magnification"), positive("t0", "natural_period"), damping
-    period, q = positive("period", "period_s"), table.optional_numbers("q")
+    instrument = positive("v0", "magnification"), positive("t0", "natural_period", unit="s"), damping
+    period, q = positive("period", unit="s"), table.optional_numbers("q")
     readings = Readings(np.array(table.text("station")), amplitude, period, distance, *instrument, q)
     unused = int(np.isnan(readings.magnitude).sum())
     limits = "MS(20) needs periods of 18-22 s at 20-160 degrees, and mB periods of 2-20 s and a value of q."

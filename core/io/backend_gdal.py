@@ -20,6 +20,7 @@ from .rasters import Header
 
 warnings.filterwarnings("ignore", "Neither gdal.UseExceptions", FutureWarning)
 _EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
+_MASK_BANDS = (0, gdal.GMF_PER_DATASET, gdal.GMF_PER_DATASET | gdal.GMF_NODATA)  # neither alpha nor one no-data value
 
 
 @contextmanager
@@ -59,6 +60,10 @@ def read_header(path: str) -> Header:
             [band.GetOffset() or 0.0 for band in bands],
             tuple(bands[0].GetBlockSize()[::-1]) if bands else (1, 1),
             [band.GetUnitType() or unit_tag(band.GetMetadata()) for band in bands],
+            [band.GetMaskFlags() in _MASK_BANDS for band in bands],
+            next(
+                (i for i, band in enumerate(bands) if i and band.GetColorInterpretation() == gdal.GCI_AlphaBand), None
+            ),
         )
 
 
@@ -85,6 +90,14 @@ def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
         )
         values = np.frombuffer(_checked(content), dtype=np.float32 if single else np.float64)
     return (values if values.flags.writeable else values.copy()).reshape(len(indexes), *window.shape)
+
+
+def read_masks(path: str, window: Window, indexes: Sequence[int]) -> Array:
+    with _failures_raised():
+        dataset = _checked(gdal.Open(path))
+        box = window.column, window.row, window.width, window.height
+        masks = [_checked(dataset.GetRasterBand(index + 1).GetMaskBand().ReadRaster(*box)) for index in indexes]
+    return np.array([np.frombuffer(mask, dtype=np.uint8).reshape(window.shape) for mask in masks])
 
 
 class Writer:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import rasterio
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..base.arrays import Array
@@ -15,6 +16,7 @@ from ..geo.raster_units import unit_tag
 from .rasters import Header
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves
+_MASK_BANDS = (set(), {MaskFlags.per_dataset}, {MaskFlags.per_dataset, MaskFlags.nodata})
 
 
 @contextmanager
@@ -43,12 +45,19 @@ def read_header(path: str) -> Header:
             dataset.offsets,
             dataset.block_shapes[0] if dataset.count else (1, 1),
             [unit or unit_tag(dataset.tags(number)) for number, unit in zip(dataset.indexes, dataset.units)],
+            [set(flags) in _MASK_BANDS for flags in dataset.mask_flag_enums],
+            next((i for i, colour in enumerate(dataset.colorinterp) if i and colour == ColorInterp.alpha), None),
         )
 
 
 def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
     with _failures_raised(), rasterio.open(path) as dataset:
         return dataset.read([index + 1 for index in indexes], window=_ranges(window))
+
+
+def read_masks(path: str, window: Window, indexes: Sequence[int]) -> Array:
+    with _failures_raised(), rasterio.open(path) as dataset:
+        return dataset.read_masks([index + 1 for index in indexes], window=_ranges(window))
 
 
 class Writer:

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import Progress
 from ..base.table import Table, name_key, plain
-from ..base.units import LENGTH_SUFFIX, unit_of_names
+from ..base.units import bare_name
 from ..geo.geodesy import wrap_longitude
 
 POSITION_NAMES = {
     "lon": ["lon", "longitude", "long", "lng", "经度", "x"],
     "lat": ["lat", "latitude", "纬度", "y"],
 }
-_SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]$", re.I)
+_TOTAL = re.compile(
+    "(sub|grand)?total[es]?|sum|mean|average|avg|median|totaux|somm[ea]|s[uo]ma|summe|gesamt|moyenne|promedio"
+    "|mittelwert|toplam|ortalama|итого|всего|сумма|среднее|合计|总计|合計|平均"
+)
+_SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]", re.I)
+_WEST_OR_SOUTH = re.compile(r"(?<![/a-z])(w|west|s|south)[)\]]$", re.I)
 
 
 def spelled(forms: str, names: str) -> list[str]:
@@ -26,7 +34,7 @@ def spelled(forms: str, names: str) -> list[str]:
 
 def by_name(table: Table, spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
     """The column for each role that one of its ``spellings`` names, whatever its case and unit."""
-    bare = {name: LENGTH_SUFFIX.sub("", _SIGMA_SUFFIX.sub("sig", plain(name))) for name in table.names}
+    bare = {name: bare_name(_SIGMA_SUFFIX.sub("sig", plain(name))) for name in table.names}
     return match_roles(bare, spellings)
 
 
@@ -61,12 +69,31 @@ def log_reading(table: Table, manner: str, columns: Mapping[str, str], progress:
 
 
 def stated_unit(table: Table, names: Sequence[str]) -> str:
-    """The unit of length that these columns' names give, or ""."""
-    return unit_of_names(map(plain, names), LENGTH_SUFFIX, table.source)
+    """The unit of length of the first of these columns whose name gives one, or ""."""
+    return table.stated_unit("m", *names)
+
+
+def motion_unit(table: Table, wanted: str, values: Sequence[str], sigmas: Sequence[str], chosen: str) -> str:
+    """The unit of the columns that state none: that of the ``values``, the ``chosen`` one, the sigmas' or the notes'.
+
+    It is "" if nothing says. Values that state another than the chosen one are an error.
+    """
+    stated = table.stated_unit(wanted, *values, chosen=chosen)
+    of_sigmas = table.stated_unit(wanted, *sigmas) if chosen == "auto" else ""
+    return stated or of_sigmas or table.noted_unit(wanted, chosen)
+
+
+def degrees(table: Table, name: str, required: bool = False) -> Array:
+    """Longitudes east or latitudes north. A column headed (°W) or (°S) is negated, unless it has signs of its own."""
+    values = table.numbers(name, required=required, unit="deg")
+    if _WEST_OR_SOUTH.search(plain(name)) and not np.any(values < 0):
+        table.progress.info(f"{table.source}: column '{name}' counts west or south, and was negated.")
+        return -values
+    return values
 
 
 def listed_positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
-    return table.numbers(columns["lon"], required=True), table.numbers(columns["lat"], required=True)
+    return degrees(table, columns["lon"], True), degrees(table, columns["lat"], True)
 
 
 def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
@@ -74,3 +101,13 @@ def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
     lon, lat = listed_positions(table, columns)
     table.require_on_earth(lon, lat)
     return wrap_longitude(lon), lat
+
+
+def without_totals(table: Table) -> Table:
+    """The table less any last rows that are labelled as its total or mean, with a warning for each."""
+    count, labels = len(table), list(table.columns.values())[:3]
+    while count > 1 and any(_TOTAL.fullmatch(name_key(str(cells[count - 1]))) for cells in labels):
+        count -= 1
+        table.progress.warn(f"{table.source}, {table.label(count)}: it sums up the other rows, and was left out.")
+    columns = {name: cells[:count] for name, cells in table.columns.items()}
+    return replace(table, columns=columns, row_labels=table.row_labels[:count])

@@ -11,21 +11,20 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table, name_key, parse_number
-from ..base.units import TO_G_PER_CM3, TO_KM, TO_KM_PER_S, TO_PA_S
+from ..base.table import Table, parse_number
 from ..data.earth import ENDLESS, MIN_VISCOSITY, Earth, Layer, density_from_vp, row_names
 from .decoding import FilePath
 from .text import SEPARATORS, parse_table, read_text, split
 
 _SPELLINGS = {
-    "thickness_km": ("thickness_km", "thickness", "thickness_m", "thick", "h", "h_km", "dz"),
-    "top_km": ("top_km", "top", "depth_km", "depth", "depth_m", "top_m", "top_depth", "depth_to_top", "z"),
-    "vp": ("vp", "vp_km_s", "vp_m_s", "p_velocity", "p_wave_velocity", "alpha"),
-    "vs": ("vs", "vs_km_s", "vs_m_s", "s_velocity", "s_wave_velocity", "beta"),
-    "density": ("density", "density_g_cm3", "density_kg_m3", "rho", "rho_g_cm3", "rho_kg_m3", "ro", "dens"),
-    "viscosity": ("viscosity", "viscosity_pa_s", "visc", "eta", "eta_pa_s", "eta2"),
+    "thickness_km": ("thickness_km", "thickness", "thick", "h", "dz"),
+    "top_km": ("top_km", "top", "depth_km", "depth", "top_depth", "depth_to_top", "z"),
+    "vp": ("vp", "p_velocity", "p_wave_velocity", "alpha"),
+    "vs": ("vs", "s_velocity", "s_wave_velocity", "beta"),
+    "density": ("density", "rho", "ro", "dens"),
+    "viscosity": ("viscosity", "visc", "eta", "eta2"),
 }
-_UNITS = dict(zip(_SPELLINGS, (TO_KM, TO_KM, TO_KM_PER_S, TO_KM_PER_S, TO_G_PER_CM3, TO_PA_S)))
+_UNITS = dict(zip(_SPELLINGS, ("km", "km", "km/s", "km/s", "g/cm3", "Pa s")))
 
 
 def read_earth(path: FilePath, progress: Progress = SILENT) -> Earth:
@@ -89,11 +88,7 @@ def _values(table: Table, quantity: str, required: bool = False) -> Array:
     name = table.column(*_SPELLINGS[quantity]) if required else table.find(*_SPELLINGS[quantity])
     if name is None:
         return np.full(len(table), np.nan)
-    units = _UNITS[quantity]
-    in_name = next((unit for unit in sorted(units, key=len, reverse=True) if name_key(name).endswith(unit)), "")
-    unit = name_key(table.unit(name)) or in_name
-    require(not unit or unit in units, f"{table.source}: the unit of column '{name}' is not one that is known here.")
-    return table.numbers(name, required=required) * units.get(unit, 1.0)
+    return table.numbers(name, required=required, unit=_UNITS[quantity])
 
 
 def _from_depths(rows: Array, labels: Sequence[str]) -> Earth:

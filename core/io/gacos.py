@@ -10,7 +10,9 @@ import numpy as np
 
 from ..base.dates import find_dates
 from ..base.errors import listing, require
+from ..base.progress import SILENT, Progress
 from ..geo.raster import Raster
+from ..geo.raster_units import in_unit
 from ..geo.resample import preview
 from .binary import BinaryRaster, read_keywords, roipac_grid
 from .decoding import FilePath
@@ -21,7 +23,7 @@ _MAX_DELAY = 4.0  # m; the whole atmosphere delays by under 3
 _NOT_ZENITH = ("sltd", "preview")  # LiCSAR's slant delays are in radians
 
 
-def read_gacos(folder: FilePath, dates: Sequence[date]) -> dict[date, Raster]:
+def read_gacos(folder: FilePath, dates: Sequence[date], progress: Progress = SILENT) -> dict[date, Raster]:
     """The delay of each date, from a folder that is searched recursively."""
     files: dict[date, Path] = {}
     for path in sorted(list_files(Path(folder)), key=lambda path: ("ztd" not in path.name, str(path))):
@@ -34,7 +36,7 @@ def read_gacos(folder: FilePath, dates: Sequence[date]) -> dict[date, Raster]:
         not missing,
         f"{folder} has no GACOS delay (.ztd or .ztd.tif) for {listing(missing)}. Add them, or exclude those dates.",
     )
-    delays = {day: _open_delay(files[day]) for day in dates}
+    delays = {day: _open_delay(files[day], progress) for day in dates}
     values = preview(delays[dates[0]], [0], size=50)[1]
     require(
         not np.any(np.abs(values) > _MAX_DELAY),
@@ -43,8 +45,8 @@ def read_gacos(folder: FilePath, dates: Sequence[date]) -> dict[date, Raster]:
     return delays
 
 
-def _open_delay(path: Path) -> Raster:
+def _open_delay(path: Path, progress: Progress) -> Raster:
     if path.suffix.lower() != ".ztd":
-        return open_raster(path, nodata=[0])
+        return in_unit(open_raster(path, nodata=[0]), "m", [0], progress)
     header = path.with_name(path.name + ".rsc")
     return BinaryRaster(path, roipac_grid(read_keywords(header), header), nodata=0)

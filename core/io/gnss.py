@@ -11,10 +11,10 @@ import numpy as np
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, name_key, parse_number
-from ..base.units import RATE_IN_PROSE, RATE_SUFFIX, unit_of_names
-from ..data.station_import import import_stations
+from ..base.units import bare_name
+from ..data.station_import import import_stations, per_year
 from ..data.stations import Stations
-from .columns import listed_positions, log_reading, match_roles, require_roles, spelled
+from .columns import listed_positions, log_reading, match_roles, motion_unit, require_roles, spelled
 from .decoding import FilePath
 from .text import read_table
 
@@ -41,11 +41,13 @@ LAYOUTS = {
     "strain2d": ColumnLayout("Strain_2D", "lon lat ve vn vu se sn su site", optional=1),
     "visr": ColumnLayout("VISR", "site lon lat ve se vn sn corr", extra=4),
     "straintool": ColumnLayout("StrainTool", "site lon lat ve vn se sn corr -"),
+    "vertical": ColumnLayout("Verticals only", "lon lat vu su site", optional=1),
 }
 
 
 _SIGMA_MARKS = ("s", "sig", "sigma", "sd", "std", "err", "error", "unc", "uncertainty", "σ", "误差", "中误差")
 _SIGMA_RATIO = 5.0  # east and north uncertainties of a network differ by much less
+_LARGEST_USUAL_SIGMA = 5.0  # mm/yr
 
 
 def _component(names: str) -> tuple[list[str], list[str]]:
@@ -81,14 +83,17 @@ def read_gnss(
         layout = "header" if _has_named_columns(table) else _detect_layout(table)
     if layout == "header":
         title, columns, fixed_unit = "a table with a header", _named_columns(table), "auto"
-        require_roles(table, columns, "lon lat ve vn", _rename_advice(table))
+        require_roles(table, columns, _needed_roles(columns), _rename_advice(table))
     else:
         title, columns, fixed_unit = LAYOUTS[layout].title, LAYOUTS[layout].columns(table), LAYOUTS[layout].unit
         problem = _misfit(table, LAYOUTS[layout], strict=False)
         require(not problem, f"{table.source} is not in the {title} layout: {problem}.")
-    if unit == "auto":
-        unit = _stated_unit(table, columns) or (fixed_unit if fixed_unit != "auto" else _unit_by_size(table, columns))
-    log_reading(table, f"as {title}, in {unit}/yr", columns, progress)
+    values, sigmas = ([columns[kind + axis] for axis in "enu" if kind + axis in columns] for kind in "vs")
+    unit = motion_unit(table, "mm/yr", values, sigmas, per_year(unit))
+    unit = unit or per_year(fixed_unit if fixed_unit != "auto" else _unit_by_size(table, columns))
+    log_reading(table, f"as {title}, in {unit}", columns, progress)
+    if "ve" not in columns:
+        progress.warn(f"{table.source} was read as vertical velocities alone, so ve and vn are NULL.")
     return import_stations(table, columns, listed_positions(table, columns), unit, merge, progress)
 
 
@@ -107,24 +112,29 @@ def _named_columns(table: Table) -> dict[str, str]:
     following = dict(zip(table.names, table.names[1:]))
     for velocity, sigma in (("ve", "se"), ("vn", "sn"), ("vu", "su")):
         name = following.get(columns.get(velocity, ""), "")
-        bare = RATE_SUFFIX.sub("", re.sub(r"_\d+$", "", name))  # repeated names have been numbered
-        if bare in ("±", "+-", "+/-") or name_key(bare) in _SIGMA_MARKS:
+        bare = bare_name(re.sub(r"_\d+$", "", name))  # repeated names have been numbered
+        if name.startswith(("±", "+-", "+/-")) or name_key(bare) in _SIGMA_MARKS:
             columns.setdefault(sigma, name)
     return columns
 
 
 def _roles_of(names: Sequence[str]) -> dict[str, str]:
-    return match_roles({name: RATE_SUFFIX.sub("", name) for name in names}, _NAMES)
+    return match_roles({name: bare_name(name) for name in names}, _NAMES)
 
 
 def _has_named_columns(table: Table) -> bool:
     """Whether the header names what is needed. One that names only some columns must not be read by position."""
     columns = _named_columns(table) if table.has_header else {}
-    if {"lon", "lat", "ve", "vn"} <= set(columns):
+    if set(_needed_roles(columns).split()) <= set(columns):
         return True
     header_is_comment = not table.has_header or table.preamble[-1].lstrip()[:1] in "#*%"
     require(header_is_comment, f"{table.source}: its header does not name the columns. {_rename_advice(table)}")
     return False
+
+
+def _needed_roles(columns: Mapping[str, str]) -> str:
+    only_verticals = "vu" in columns and not {"ve", "vn", "se", "sn"} & set(columns)
+    return "lon lat vu" if only_verticals else "lon lat ve vn"
 
 
 def _rename_advice(table: Table) -> str:
@@ -152,6 +162,8 @@ def _detect_layout(table: Table) -> str:
 
 def _has_like_sigmas(table: Table, layout: ColumnLayout) -> bool:
     """False where the layout would take a velocity or a correlation for one of the two horizontal uncertainties."""
+    if "se" not in layout.roles.split():
+        return True
     east, north = (np.median(table.optional_numbers(layout.columns(table)[role], default=0)) for role in ("se", "sn"))
     return bool(max(east, north) <= _SIGMA_RATIO * min(east, north))
 
@@ -188,6 +200,9 @@ def _misfit(table: Table, layout: ColumnLayout, strict: bool) -> str:
         return "its site names are measurements"
     if np.mean(np.abs(values["lat"]) > 90) > 0.5:
         return "its latitudes exceed 90"
+    if "ve" not in values:  # it could as well be ve and vn without uncertainties
+        has_sigmas = "site" in columns and np.all(values["su"] >= 0) and np.median(values["su"]) < _LARGEST_USUAL_SIGMA
+        return "" if has_sigmas else "it lacks columns of uncertainties and names"
     if any(np.mean(values[role] < 0) > 0.1 for role in ("se", "sn")):
         return "its uncertainties are negative"
     if "corr" in values and np.mean(np.abs(values["corr"]) > 1) > 0.02:
@@ -209,17 +224,11 @@ def _could_be_names(table: Table, name: str) -> bool:
     return bool(np.all(np.isnan(values) | (values == np.round(values)))) and len(set(values)) > len(values) / 2
 
 
-def _stated_unit(table: Table, columns: Mapping[str, str]) -> str:
-    """The unit in the column names, or else the only velocity unit that the lines above the table mention."""
-    names = [columns[role] for role in ("ve", "vn", "vu", "se", "sn", "su") if role in columns]
-    mentioned = set(RATE_IN_PROSE.findall(" ".join(table.preamble).lower()))
-    return unit_of_names(names, RATE_SUFFIX, table.source) or (mentioned.pop() if len(mentioned) == 1 else "")
-
-
 def _unit_by_size(table: Table, columns: Mapping[str, str]) -> str:
     """No plate moves 0.3 m/yr, and no GNSS velocity is good to 0.01 mm/yr."""
-    speed = np.nanpercentile(np.hypot(table.numbers(columns["ve"]), table.numbers(columns["vn"])), 90)
-    sigma = np.median(np.abs(table.optional_numbers(columns["se"], default=0))) if "se" in columns else 0
+    roles, error = (("ve", "vn"), "se") if "ve" in columns else (("vu",), "su")
+    speed = np.nanpercentile(np.linalg.norm([table.numbers(columns[role]) for role in roles], axis=0), 90)
+    sigma = np.median(np.abs(table.optional_numbers(columns[error], default=0))) if error in columns else 0
     if speed > 0.3 or sigma >= 0.03:
         return "mm"
     require(

@@ -17,9 +17,9 @@ from .columns import (
     by_position,
     listed_positions,
     log_reading,
+    motion_unit,
     require_roles,
     spelled,
-    stated_unit,
 )
 from .decoding import FilePath
 from .text import read_table
@@ -48,9 +48,8 @@ def read_gnss_displacements(
     """Stations in metres. ``layout`` is "header" or a key of ``LAYOUTS``; ``unit`` is auto, m, cm or mm."""
     table = read_table(path, progress)
     columns = _find_columns(table, layout)
-    if unit == "auto":
-        stated = stated_unit(table, [columns[role] for role in _MOTION if role in columns])
-        unit = stated or _unit_by_size(table, columns)
+    values, sigmas = ([columns[role] for role in roles if role in columns] for roles in (_MOTION[:3], _MOTION[3:]))
+    unit = motion_unit(table, "m", values, sigmas, unit) or _unit_by_size(table, columns)
     log_reading(table, f"in {unit}", columns, progress)
     return import_displacements(table, columns, listed_positions(table, columns), unit, progress)
 

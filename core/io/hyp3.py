@@ -12,6 +12,7 @@ from ..base.progress import Progress
 from ..data.frames import build_frame, frame_unit
 from ..geo.look import Geometry
 from ..geo.raster import Raster
+from ..geo.raster_units import in_unit
 from .rasters import open_raster
 
 PRODUCT = re.compile(r"(?P<name>.+)_(?P<kind>los_disp|unw_phase)(?P<end>(_clip|_clipped)?\.tif)")
@@ -38,7 +39,6 @@ def read_hyp3(path: Path, name: str, progress: Progress) -> Raster:
     unit, scale = frame_unit("rad" if is_phase else "m", SENTINEL1_WAVELENGTH)
     source = "Sentinel-1 phase, positive away from the satellite" if is_phase else "m, positive toward the satellite"
     progress.info(f"{name}: HyP3, {source}. It is one interferogram, so the frame is a displacement in m.")
-    geometry = Geometry("hyp3", [open_raster(file) for file in angles])
-    return build_frame(
-        open_raster(path, nodata=[0]), geometry, name, unit, -scale if is_phase else scale, progress=progress
-    )
+    geometry = Geometry("hyp3", [open_raster(file) for file in angles]).in_own_units(progress)
+    los = in_unit(open_raster(path, nodata=[0]), "rad" if is_phase else "m", [0], progress)
+    return build_frame(los, geometry, name, unit, -scale if is_phase else scale, progress=progress)

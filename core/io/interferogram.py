@@ -16,10 +16,11 @@ from ..base.dates import find_dates
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import parse_number
-from ..base.units import TAGGED_UNITS, checked_wavelength
+from ..base.units import MOTION_UNITS, checked_wavelength, converts, is_unit, require_agreement, same_unit, unit_factor
 from ..data.stacks import Interferogram, Stack, mm_toward
 from ..geo.grid import Window
 from ..geo.raster import ComputedRaster, Raster
+from ..geo.raster_units import band_unit
 from .stack_files import named_dates
 
 _ANY_PAIR = date(2000, 1, 1), date(2000, 1, 2)  # a ramp needs no dates, but a stack does
@@ -27,7 +28,10 @@ _ANY_PAIR = date(2000, 1, 1), date(2000, 1, 2)  # a ramp needs no dates, but a s
 
 @dataclass(frozen=True)
 class Convention:
-    """What the stored values mean. A ``unit`` (radians, m, cm, mm) or ``wavelength`` (m) overrides the files'."""
+    """What the stored values mean. A ``wavelength`` (m) overrides the files'.
+
+    A ``unit`` (radians, m, cm, mm) is for files that state none, and must agree with those that do.
+    """
 
     unit: str | None = None
     positive: str = "away"
@@ -52,13 +56,15 @@ def single_interferogram(
             f"Dates: {known[0]} to {known[1]}{'; reversed, so the values are negated' * (known[0] > known[1])}."
         )
     tagged, wavelength = tagged_wavelength(raster), SENTINEL1_WAVELENGTH
-    if _stored_unit(raster, convention) == "radians":
+    if _stored_unit(raster, convention, band)[0] == "radians":
         wavelength = choose_wavelength(convention, (tagged, "the file's tags") if tagged else None, progress)
-    state_convention([raster], convention, progress)
+    state_convention([raster], convention, progress, [band])
     if convention.zero_is_nodata:
+        source = raster
         raster = ComputedRaster(
-            raster.grid, raster.bands, partial(_without_zeros, raster), raster.metadata, raster.name
+            source.grid, source.bands, partial(_without_zeros, source), source.metadata, source.name
         )
+        raster.band_units = source.band_units
     return Stack((as_interferogram(raster, known, convention, wavelength, band),), raster.grid, wavelength)
 
 
@@ -71,15 +77,28 @@ def as_interferogram(
     coherence: Raster | None = None,
 ) -> Interferogram:
     """A raster as motion from the earlier of ``dates`` to the later."""
-    scale = mm_toward(_stored_unit(raster, convention), convention.positive, wavelength)
+    unit, factor = _stored_unit(raster, convention, band)
+    scale = factor * mm_toward(unit, convention.positive, wavelength)
     pair = min(dates), max(dates)
     return Interferogram(pair, raster, scale if dates[0] == pair[0] else -scale, coherence, band)
 
 
-def _stored_unit(raster: Raster, convention: Convention) -> str:
-    tag = raster.metadata.get("DATA_UNITS", "RADIANS").upper()
-    require(convention.unit or tag in TAGGED_UNITS, f"{raster.name} is tagged as being in '{tag}'. Choose its unit.")
-    return convention.unit or TAGGED_UNITS[tag]
+def _stored_unit(raster: Raster, convention: Convention, band: int = 0) -> tuple[str, float]:
+    """The unit that a band is read in (radians, m, cm or mm), and the factor to it from the one that it states."""
+    stated = band_unit(raster, band)
+    if "phase" in stated.lower() or converts(stated, "rad"):  # SNAP writes abs_phase
+        stated, unit = stated if converts(stated, "rad") else "radians", "radians"
+    elif converts(stated, "m"):
+        unit = next((unit for unit in MOTION_UNITS if same_unit(stated, unit)), "m")
+    else:
+        is_settled = convention.unit and not is_unit(stated)
+        require(
+            is_settled or not stated,
+            f"{raster.name} is tagged as being in '{stated}'. Choose its unit, or correct the tag.",
+        )
+        return convention.unit or "radians", 1.0
+    require_agreement(stated, convention.unit or "", raster.name)
+    return unit, unit_factor(stated, unit)
 
 
 def tagged_dates(raster: Raster) -> list[date]:
@@ -106,8 +125,12 @@ def choose_wavelength(convention: Convention, found: tuple[float, str] | None, p
     return wavelength
 
 
-def state_convention(rasters: Sequence[Raster], convention: Convention, progress: Progress) -> None:
-    units = " and ".join(sorted({_stored_unit(raster, convention) for raster in rasters}))
+def state_convention(
+    rasters: Sequence[Raster], convention: Convention, progress: Progress, bands: Sequence[int] = ()
+) -> None:
+    used = list(zip(rasters, bands or [0] * len(rasters)))
+    read = [(*_stored_unit(raster, convention, band), band_unit(raster, band)) for raster, band in used]
+    units = " and ".join(sorted({unit if factor == 1 else stated for unit, factor, stated in read}))
     direction = "away from" if convention.positive == "away" else "toward"
     progress.info(f"Values are read as {units}, positive {direction} the satellite. Results are positive toward it.")
 

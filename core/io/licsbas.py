@@ -11,6 +11,7 @@ from ..base.progress import Progress
 from ..data.frames import FRAME_ID, build_frame
 from ..geo.look import Geometry
 from ..geo.raster import Raster
+from ..geo.raster_units import band_unit, in_unit
 from .binary import BinaryRaster, gamma_grid
 from .rasters import open_raster
 
@@ -52,6 +53,8 @@ def read_licsbas(velocity: Path, name: str, progress: Progress) -> Raster:
     progress.info(f"{name}: LiCSBAS, mm/yr, positive toward the satellite; from {used}.")
     geometry = Geometry("vectors", [rasters[role] for role in "ENU"])
     los, sigma, mask = _open(velocity, velocity), rasters.get("vstd"), rasters.get("mask")
+    sigma = sigma and in_unit(sigma, "mm/yr", [0], progress, band_unit(los))
+    los = in_unit(los, "mm/yr", [0], progress)
     return build_frame(los, geometry, name, sigma=sigma, mask=mask, progress=progress)
 
 

@@ -12,10 +12,9 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
-from ..base.units import METRES_PER_UNIT
 from ..data.samples import DataSet, check_metres, known_sigma
 from ..geo.look import LOOK_BANDS, check_look, look_from_heading
-from .columns import POSITION_NAMES, by_name, by_position, log_reading, positions, spelled, stated_unit
+from .columns import POSITION_NAMES, by_name, by_position, log_reading, motion_unit, positions, spelled
 from .decoding import FilePath
 from .text import read_table
 
@@ -59,17 +58,16 @@ def read_los_points(
     """
     table = read_table(path, progress)
     columns = _find_columns(table, layout, look is not None)
-    if unit == "auto":
-        stated = stated_unit(table, [columns[role] for role in ("los", "sigma") if role in columns])
-        unit = stated or _usual_unit(table, columns)
+    sigmas = [columns["sigma"]] if "sigma" in columns else []
+    unit = motion_unit(table, "m", [columns["los"]], sigmas, unit) or _usual_unit(table, columns)
     log_reading(table, f"in {unit}, positive {'toward' if toward else 'away from'} the satellite", columns, progress)
     if toward and any("away" in line.lower() for line in table.preamble):
         progress.warn(f"The notes in {table.source} speak of motion away from the satellite. Check the sign.")
-    scale = METRES_PER_UNIT[unit]
+    scale = table.factor(columns["los"], "m", unit)
     values = table.numbers(columns["los"]) * (scale if toward else -scale)
     require(np.isfinite(values).any(), f"{table.source}: its column '{columns['los']}' is empty.")
     check_metres(values, table.source)
-    sigma = known_sigma(scale * np.abs(table.numbers(columns["sigma"]))) if "sigma" in columns else None
+    sigma = known_sigma(np.abs(table.numbers(sigmas[0], unit="m", assumed=unit))) if sigmas else None
     vectors = _look_vectors(table, columns, look)
     return DataSet(Path(path).stem, *positions(table, columns), vectors, values, sigma), scale
 
@@ -122,7 +120,7 @@ def _look_vectors(table: Table, columns: Mapping[str, str], look: Array | None) 
         return np.column_stack([east, north, up])
     if look is not None and not {"incidence", "heading"} <= set(columns):
         return np.tile(look, (len(table), 1))
-    incidence, heading = (table.numbers(columns[role], required=True) for role in ("incidence", "heading"))
+    incidence, heading = (table.numbers(columns[role], required=True, unit="deg") for role in ("incidence", "heading"))
     require(
         np.all((incidence > math.pi / 2) & (incidence < 90)),
         f"{table.source}: incidence angles must be in degrees, from 2 to 90, but they start at {incidence.min():.3g}.",

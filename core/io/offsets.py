@@ -8,7 +8,9 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, lenient_numbers
+from ..base.units import same_unit
 from ..geo import geodesy
+from .columns import degrees, without_totals
 from .decoding import FilePath
 from .text import read_table
 
@@ -25,7 +27,9 @@ def read_offset_table(path: FilePath, crs: str = "", progress: Progress = SILENT
     require(
         table.has_header, f"{table.source} has no header. Add a first row such as: site, lon, lat, offset, min, max."
     )
-    return table, _positions(table, crs, progress)
+    lonlat = _positions(table, crs, progress)
+    table = without_totals(table)
+    return table, lonlat[: len(table)]
 
 
 def read_profile(path: FilePath, crs: str = "", progress: Progress = SILENT) -> Array:
@@ -33,23 +37,25 @@ def read_profile(path: FilePath, crs: str = "", progress: Progress = SILENT) -> 
     table = read_table(path, progress)
     if not table.has_header:
         require(len(table.names) == 3, f"{table.source} needs three columns (x, y and height), or a header.")
-        table = Table(dict(zip("xyz", table.columns.values())), table.source, table.row_labels)
-    points = np.column_stack(
-        [_positions(table, crs, progress), lenient_numbers(table, table.column(*_HEIGHTS), progress)]
-    )
+        table = Table(
+            dict(zip("xyz", table.columns.values())), table.source, table.row_labels, False, table.preamble, progress
+        )
+    name, of_crs = table.column(*_HEIGHTS), geodesy.axis_unit(crs, True) or "auto"
+    unit = table.stated_unit("m", name, chosen=of_crs) or table.noted_unit("m", of_crs)
+    points = np.column_stack([_positions(table, crs, progress), lenient_numbers(table, name, progress, "m", unit)])
     points = points[np.isfinite(points).all(axis=1)]
     require(len(np.unique(points[:, :2], axis=0)) >= 10, f"{table.source} has fewer than 10 points with a height.")
     return points
 
 
 def _positions(table: Table, crs: str, progress: Progress) -> Array:
-    degrees = table.find(*_LONGITUDES), table.find(*_LATITUDES)
+    angular = table.find(*_LONGITUDES), table.find(*_LATITUDES)
     projected = table.find(*_EASTINGS), table.find(*_NORTHINGS)
-    if all(projected) and (not all(degrees) or (crs and not geodesy.is_geographic(crs))):
+    if all(projected) and (not all(angular) or (crs and not geodesy.is_geographic(crs))):
         names = projected
         require(crs, f"{table.source} gives positions as '{names[0]}' and '{names[1]}'. Set their CRS.")
     else:
-        names, crs = degrees, crs if crs and geodesy.is_geographic(crs) else geodesy.WGS84
+        names, crs = angular, crs if crs and geodesy.is_geographic(crs) else geodesy.WGS84
     require(
         all(names),
         f"{table.source} has no positions: it needs columns lon and lat, or easting and northing. "
@@ -57,7 +63,17 @@ def _positions(table: Table, crs: str, progress: Progress) -> Array:
     )
     x, y = (table.numbers(str(name)) for name in names)
     missing = (x <= -999) & (x == y) | (y == -999)
+    x, y = (_in_crs_unit(table, str(name), crs) for name in names)
     lon, lat = geodesy.transform(np.where(missing, np.nan, x), np.where(missing, np.nan, y), crs, geodesy.WGS84)
-    require(not np.any(np.abs(lat) > 90), f"{table.source} has latitudes beyond 90. Check its columns and its CRS.")
+    table.require_on_earth(lon, lat)
     progress.info(f"Positions are from '{names[0]}' and '{names[1]}', in {crs[:60]}.")
     return np.column_stack([geodesy.wrap_longitude(lon), lat])
+
+
+def _in_crs_unit(table: Table, name: str, crs: str) -> Array:
+    if geodesy.is_geographic(crs):
+        return degrees(table, name)
+    unit = geodesy.axis_unit(crs)
+    stated = table.stated_unit("m", name)
+    # "ft" means the CRS's own foot: the other would move a position by metres.
+    return table.numbers(name, unit=unit if stated and not same_unit(stated, unit) else "")

@@ -46,7 +46,8 @@ class Header:
     offsets: Sequence[float]
     block_shape: tuple[int, int]
     units: Sequence[str] = ()  # each band's unit type, or else its unit tag
-    masked: Sequence[bool] = ()  # whether a mask or alpha band says where each band has data
+    masked: Sequence[bool] = ()  # whether each band has a mask band, in the file or in a .msk beside it
+    alpha: int | None = None  # the index of the alpha band
 
 
 def default_backend() -> str:
@@ -55,12 +56,12 @@ def default_backend() -> str:
 
 
 def _backend(name: str | None) -> Any:
-    """A module with ``read_header``, ``read_window`` and ``Writer``, all of which raise OSError."""
+    """A module with ``read_header``, ``read_window``, ``read_masks`` and ``Writer``, all of which raise OSError."""
     return importlib.import_module(f".backend_{name or default_backend()}", __package__)
 
 
 class FileRaster(Raster):
-    """A raster file with its no-data values and scaling applied, turned north-up. ``open_raster`` makes one.
+    """A raster file with its no-data values, masks and scaling applied, turned north-up. ``open_raster`` makes one.
 
     The file is open only during a read, so any number of them can be used from any thread or Dask worker.
     """
@@ -86,13 +87,29 @@ class FileRaster(Raster):
             window = window._replace(row=self.grid.height - window.row - window.height)
         try:
             stored = _backend(self._backend).read_window(self.path, window, indexes)
+            hidden = self._hidden(window, indexes)
         except OSError as error:
             raise InputError(f"{self.path} is damaged or cannot be read: {error}") from error
         with np.errstate(over="ignore"):
             values = stored.astype(np.float32, copy=False)
             for band, raw, index in zip(values, stored, indexes):
                 self._clean(band, raw, index)
+        for position, mask in hidden:
+            values[position][mask] = np.nan
         return values[:, ::-1] if self._south_up else values
+
+    def _hidden(self, window: Window, indexes: list[int]) -> list[tuple[int, Array]]:
+        """The pixels that a mask or alpha band hides, each with the position in ``indexes`` of its band."""
+        backend, masked, alpha = _backend(self._backend), self._header.masked, self._header.alpha
+        positions = [position for position, index in enumerate(indexes) if masked and masked[index]]
+        masks = (
+            backend.read_masks(self.path, window, [indexes[position] for position in positions]) if positions else []
+        )
+        hidden = [(position, mask == 0) for position, mask in zip(positions, masks)]
+        if alpha is not None:
+            clear = ~(backend.read_window(self.path, window, [alpha])[0] > 0)
+            hidden += [(position, clear) for position, index in enumerate(indexes) if index != alpha]
+        return hidden
 
     def _clean(self, band: Array, raw: Array, index: int) -> None:
         nodata, scale, offset = self._header.nodata[index], self._header.scales[index], self._header.offsets[index]

@@ -13,6 +13,8 @@ from ..geo.geodesy import LocalPlane
 from .decoding import FilePath
 from .text import read_table
 
+_UNITS = ("", "m", "km", "km", "km", "km", "km", "deg", "deg", "deg")
+
 
 def read_relax(path: FilePath, origin: LocalPlane, progress: Progress = SILENT) -> Patches:
     """Rows of number, slip (m), north, east, depth, length, width (km), strike, dip and rake.
@@ -26,7 +28,7 @@ def read_relax(path: FilePath, origin: LocalPlane, progress: Progress = SILENT) 
         "length, width, strike, dip, rake.",
     )
     _, slip, north, east, depth, length, width, strike, dip, rake = (
-        table.numbers(n, required=True) for n in table.names
+        table.numbers(name, required=True, unit=unit) for name, unit in zip(table.names, _UNITS)
     )
     numbers = {angles: index + 1 for index, angles in enumerate(dict.fromkeys(zip(strike, dip)))}
     segment = np.array([numbers[angles] for angles in zip(strike, dip)])

@@ -46,7 +46,7 @@ def find_geometry(folder: FilePath, progress: Progress = SILENT) -> Geometry | N
         found = [path for form in forms for path in [path for path in files if form.fullmatch(path.name)][:1]]
         if len(found) == len(parts):
             progress.info(f"Look geometry: from {', '.join(path.name for path in found)}.")
-            return Geometry(convention, [SideFiles(files).open(path, None) for path in found])
+            return Geometry(convention, [SideFiles(files).open(path, None) for path in found]).in_own_units(progress)
     return _mean_angles(files, progress)
 
 

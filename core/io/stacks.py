@@ -216,6 +216,7 @@ def _describe(stack: Stack, convention: Convention, progress: Progress) -> None:
         f"{len(stack.network):,} interferograms ({with_coherence:,} with coherence) of {grid.width} x {grid.height} "
         f"pixels join {len(dates)} dates from {dates[0]} to {dates[-1]}."
     )
-    state_convention([item.phase for item in stack.interferograms], convention, progress)
+    phases, bands = zip(*((item.phase, item.band) for item in stack.interferograms))
+    state_convention(phases, convention, progress, bands)
     if not grid.crs:
         progress.warn("The interferograms have no coordinate reference system (CRS), so the results have none either.")

@@ -15,6 +15,7 @@ from ..base.errors import InputError, optional_library, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, parse_number, plain
 from .decoding import FilePath, decode_lines, read_bytes
+from .headers import filled_width, find_header
 
 MAX_COLUMNS = 2000
 SEPARATORS = ("\t", ";", "|", ",", " ")  # in order of preference; " " is any run of white space
@@ -23,6 +24,9 @@ _RULE = re.compile(r'[\s\-=_*,;|+"]*')  # a blank row, or one that only underlin
 _DATE = re.compile(r"-?\d{1,4}([-/.:])\d{1,2}\1\d{1,4}([T ][\d:.,]+ ?(Z|UTC|[AP]M|[+-][\d:]+)?|[.,]\d+)?")
 _QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+(?:\s+[(\[][^)\]]*[)\]](?!\S))?)')
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t] ?)"([^"]|"")*$')
+_STARRED = re.compile(r'\s*"?\*+[^\s*]')
+_EMPTY = '""'
+_HEADER_LINES = 20
 _MAX_CELL_LINES = 50
 _SAMPLE_LINES = 300
 
@@ -53,15 +57,17 @@ def parse_table(lines: Sequence[str], source: str, progress: Progress = SILENT, 
     body = [(number, line) for number, line in filled if not _COMMENT.match(line)]
     require(body, f"{source} has no rows of data.")
     separator = _find_separator([line for _, line in body[:: max(1, len(body) // _SAMPLE_LINES)]])
+    body = sorted(body + _starred_rows(filled, separator))
     rows = _data_rows([_Row(number, line, split(line, separator)) for number, line in body], source, progress)
     above = [line for number, line in filled if number < rows[0].number]
-    width = _usual([_filled_width(row.cells) for row in rows[:_SAMPLE_LINES]])
+    width = _usual([filled_width(row.cells) for row in rows[:_SAMPLE_LINES]])
     require(width <= MAX_COLUMNS, f"{source} has {width:,} columns; tables may have up to {MAX_COLUMNS:,}.")
-    _note_commented_rows(filled, separator, _value_count(rows[0].cells), source, progress)
-    header = _find_header(above, separator, width)
-    rows = [row for row in rows if row.cells != header]
+    _note_commented_rows(sorted(set(filled) - set(body)), separator, _value_count(rows[0].cells), source, progress)
+    headings = [_unmarked_cells(line, separator) for line in above[-_HEADER_LINES:]]
+    header = find_header(headings, width, separator == " ")
+    rows = [row for row in rows if not (header and row.cells in headings)]  # as where files were joined
     _check_widths(rows, header, separator, source)
-    names = _unique(header or [""] * min(max(_filled_width(row.cells) for row in rows), MAX_COLUMNS))
+    names = _unique(header or [""] * min(max(filled_width(row.cells) for row in rows), MAX_COLUMNS))
     columns = {name: [row.cells[i] if i < len(row.cells) else "" for row in rows] for i, name in enumerate(names)}
     return Table(columns, source, [f"line {row.number}" for row in rows], bool(header), above, progress)
 
@@ -100,10 +106,6 @@ def _value_count(cells: Sequence[str]) -> int:
     return sum(map(_is_value, cells))
 
 
-def _filled_width(cells: Sequence[str]) -> int:
-    return next((index + 1 for index in reversed(range(len(cells))) if cells[index]), 0)
-
-
 def _usual(counts: Sequence[int]) -> int:
     return max(Counter(counts).items(), key=lambda item: (item[1], item[0]))[0]
 
@@ -132,7 +134,12 @@ def _find_separator(lines: Sequence[str]) -> str:
 def _tabs_are_padding(lines: Sequence[str]) -> bool:
     """Whether tabs only align the columns: their number varies from row to row, and that of the values does not."""
     rows = [line for line in lines if _value_count(line.split())]
-    widths = {_filled_width(split(line, "\t")) for line in rows}
+    widths = {filled_width(split(line, "\t")) for line in rows}
+    names = [split(line, "\t") for line in lines if not _value_count(line.split())]
+    if any(_EMPTY in line.split("\t") for line in rows) or any(
+        all(row) and len(row) >= max(widths | {2}) for row in names
+    ):
+        return False  # the tabs mark empty cells
     return len({len(line.split()) for line in rows}) == 1 and (len(widths) > 1 or all(r[0] == "\t" for r in rows))
 
 
@@ -150,7 +157,7 @@ def _data_rows(rows: list[_Row], source: str, progress: Progress) -> list[_Row]:
 
     first = next(index for index, row in enumerate(rows) if is_data(row))
     end = len(rows)
-    while not _value_count(rows[end - 1].cells) or (_filled_width(rows[end - 1].cells) == 1 < values):
+    while not _value_count(rows[end - 1].cells) or (filled_width(rows[end - 1].cells) == 1 < values):
         end -= 1
         progress.warn(f"{source}, line {rows[end].number}: '{rows[end].text.strip()[:60]}' was taken as a note.")
     return rows[first:end]
@@ -166,19 +173,26 @@ def _note_commented_rows(
         progress.warn(f"{source}: {len(numbers)} rows from line {numbers[0]} on were left out as comments.")
 
 
-def _find_header(above: Sequence[str], separator: str, width: int) -> list[str]:
-    """Of the lines above the data, the one with the most distinct names that fits the rows; [] if none does."""
-    best: list[str] = []
-    for line in above[-20:]:
-        marker = _COMMENT.match(line)
-        quote = '"' if marker and '"' in marker.group() else ""
-        cells = split(quote + line[marker.end() :] if marker else line, separator)
-        cells = cells[: _filled_width(cells)]
-        fits = len(cells) == width if separator == " " else len(cells) >= width
-        named = len(set(cells) - {""})
-        if fits and named > len(cells) / 2 and _value_count(cells) < named / 2 and named >= len(set(best) - {""}):
-            best = cells
-    return best
+def _unmarked_cells(line: str, separator: str) -> list[str]:
+    """The cells of a line that may be a comment."""
+    marker = _COMMENT.match(line)
+    quote = '"' if marker and '"' in marker.group() else ""
+    return split(quote + line[marker.end() :] if marker else line, separator)
+
+
+def _starred_rows(lines: Sequence[tuple[int, str]], separator: str) -> list[tuple[int, str]]:
+    """Rows under a header whose first cell is a name such as **Haiyuan**. A starred number is a comment."""
+    starred = [(number, line) for number, line in lines if _STARRED.match(line)]
+    headers: dict[int, int] = {}  # by the number of cells, the line
+    for number, line in reversed(lines[:_SAMPLE_LINES] if starred else []):
+        if not _value_count(cells := _unmarked_cells(line, separator)):
+            headers[len(cells)] = number
+
+    def fits(number: int, line: str) -> bool:
+        first, *others = _unmarked_cells(line, separator)
+        return headers.get(len(others) + 1, number) < number and not _is_value(first) and _value_count(others) >= 2
+
+    return [row for row in starred if fits(*row)]
 
 
 def _check_widths(rows: Sequence[_Row], header: Sequence[str], separator: str, source: str) -> None:
@@ -190,7 +204,7 @@ def _check_widths(rows: Sequence[_Row], header: Sequence[str], separator: str, s
         if separator == " ":  # a name at the end may be left out, or have spaces in it
             fits = _value_count(row.cells[:usual]) == values and not _value_count(row.cells[usual : usual + 1])
         else:
-            fits = _filled_width(row.cells) <= (len(header) or usual) and len(row.cells) > 1
+            fits = filled_width(row.cells) <= (len(header) or usual) and len(row.cells) > 1
         if not fits:
             raise InputError(
                 f"{source}, line {row.number}: it has {len(row.cells)} columns where other rows have {usual}: "
@@ -206,18 +220,30 @@ def _unique(header: Sequence[str]) -> list[str]:
 
 
 def _workbook_lines(content: bytes, name: str, progress: Progress) -> list[str]:
+    """The first sheet with a table of numbers, or else the first with any number."""
     openpyxl = optional_library("openpyxl", "Reading an Excel workbook (or save it as CSV)")
     try:
         workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except (zipfile.BadZipFile, KeyError, OSError) as error:
         raise InputError(f"{name} is a ZIP archive but not an Excel workbook. Unpack it, or save it as CSV.") from error
-    for sheet in workbook.worksheets:
-        lines = ["\t".join(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True)]
-        if any(_value_count(line.split("\t")) for line in lines):
-            if len(workbook.worksheets) > 1:
-                progress.warn(f"{name} has several sheets; '{sheet.title}', the first with numbers, was read.")
-            return lines
+    for least in (3, 1):
+        for sheet in workbook.worksheets:
+            sheet.reset_dimensions()  # some programs state too small a size
+            rows = [[_cell_text(cell) for cell in row] for row in sheet.iter_rows(values_only=True)]
+            if any(_value_count(row) >= least for row in rows):
+                if len(workbook.worksheets) > 1:
+                    progress.warn(f"{name} has several sheets; '{sheet.title}', the first with a table, was read.")
+                return _sheet_lines(rows)
     raise InputError(f"{name} has no sheet with numbers in it.")
+
+
+def _sheet_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lines of one length, without the margin on the left. Empty cells are quoted, so no tab passes for padding."""
+    filled = [[index for index, cell in enumerate(row) if cell] for row in rows]
+    margin = min((indexes[0] for indexes in filled if len(indexes) > 1), default=0)
+    width = max(map(filled_width, rows)) - margin
+    moved = (row[min([margin, *indexes[:1]]) :] for row, indexes in zip(rows, filled))
+    return ["\t".join(cell or _EMPTY for cell in [*row, *[""] * width][:width]) for row in moved]
 
 
 def _cell_text(value: object) -> str:

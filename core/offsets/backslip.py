@@ -10,11 +10,13 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
+from ..base.units import unit_factor
 from ..data.features import FeatureTable
 from ..data.offsets import compass
 from ..geo.grid import Bounds, Grid, Window
 from ..geo.polyline import Polyline
 from ..geo.raster import ComputedRaster, Raster
+from ..geo.raster_units import height_unit
 from ..geo.resample import pixel_positions, read_on, sample_pixels
 from .ground import Ground
 from .traces import FaultMap, Place
@@ -44,12 +46,15 @@ def restore(
 def back_slip(ground: Ground, trace: Polyline, slip: float, lift: float = 0.0, grid: Grid | None = None) -> Raster:
     """The raster, or the part on ``grid``, with ``slip`` metres (right-lateral positive) undone.
 
-    The side to the left of the trace moves, following its curves, and is raised by ``lift``. The other is unchanged.
+    The side to the left of the trace moves, following its curves, and is raised by ``lift`` metres. The other stays.
     """
     raster, grid = ground.raster, grid or ground.raster.grid
     crosses = ground.covers(trace.point(np.linspace(0, trace.length, 100_000)), grid).any()
     require(crosses, "The trace does not cross the raster or the extent. Check the CRS of each.")
-    restored = ComputedRaster(grid, raster.bands, partial(_restored, ground, trace, slip, lift, grid), name=raster.name)
+    unit = height_unit(raster)  # the result keeps it, as its CRS may state it
+    lift = lift / unit_factor(unit or "m", "m", raster.name) if lift else 0.0
+    compute = partial(_restored, ground, trace, slip, lift, grid)
+    restored = ComputedRaster(grid, raster.bands, compute, {"unit": unit} if unit else {}, raster.name)
     restored.tile_shape = (512, 512)
     return restored
 

@@ -58,7 +58,7 @@ class CopdFit:
         Offsets without any distance give None, unless the bins are ``required``.
         """
         name = field or self.table.find("along_km")
-        along = lenient_numbers(self.table, name, progress) if name else np.full(len(lonlat), np.nan)
+        along = lenient_numbers(self.table, name, progress, "km") if name else np.full(len(lonlat), np.nan)
         if np.isnan(along).all() and np.isfinite(lonlat).any():
             trend = FaultMap.through(lonlat)
             along = trend.along_km(trend.to_plane(lonlat))

@@ -15,6 +15,7 @@ from ..base.progress import SILENT, Progress
 from ..data.features import FeatureTable
 from ..data.offsets import SENSES, Offset, SiteProblem, check, suggest_quality
 from ..geo.raster import Raster
+from ..geo.raster_units import relief_or_image
 from .ground import Ground, place_site
 from .markers import SIDES, Level, Marker, find_markers, read_levels, widest_marker
 from .matching import Match, match_pair
@@ -143,9 +144,9 @@ def measure_markers(
 ) -> tuple[OffsetLayer, Ground]:
     """The offsets at the sites, or of every marker that a search finds, and the ground that shows them."""
     faults = FaultMap.of_layer(traces, progress)
-    ground = Ground(raster, faults.plane, 0 if heights else None)
+    ground = Ground(relief_or_image(raster, heights, progress), faults.plane, 0 if heights else None)
     survey = Survey(faults, ground, max_offset, heights, sense)
-    progress.info(f"Pixels are {ground.pixel:.3g} m on the ground. A DEM's heights are taken to be metres.")
+    progress.info(f"Pixels are {ground.pixel:.3g} m on the ground. Heights that state no unit are taken as metres.")
     if sites is None:
         points, found = survey.search(progress)
         places = OffsetSites.at(faults, points, raster.grid.crs)

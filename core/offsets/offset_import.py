@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import require
+from ..base.errors import listing, require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table, lenient_numbers, name_key, parse_number
-from ..base.units import METRES, length_factor
+from ..base.table import MISSING, Table, bare_key, lenient_numbers, name_key, parse_number
+from ..base.units import METRES, bare_name, has_unit, length_factor, same_unit
 from ..data.features import ArrayFeatures, FeatureTable
 from ..data.offsets import Bounded, Offset, bounds_problem, completed_estimates
 from .drawn import with_size
@@ -74,14 +74,33 @@ def import_table(
     return replace(layer, sites=replace(layer.sites, columns=typed_columns(table)))
 
 
-def read_estimates(table: Table, columns: Mapping[str, str], quantity: str, progress: Progress = SILENT) -> Array:
-    """Rows of best, minimum and maximum, from the ``columns`` for ``quantity`` and its "_min", "_sigma" and so on.
+def read_estimates(
+    table: Table, columns: Mapping[str, str], quantity: str, progress: Progress = SILENT, unit: str = "auto"
+) -> Array:
+    """Rows of best, minimum and maximum in m, from the ``columns`` for ``quantity``, its "_min", "_sigma" and so on.
 
-    A sigma gives bounds at two sigmas. A range alone gives its middle as the best value.
+    A sigma gives bounds at two sigmas. A range alone gives its middle as the best value. Each column is in the unit
+    that it states, or else in that of the best value or its bounds, or else in ``unit``.
     """
     names = [columns.get(quantity + part) for part in _ENDINGS]
+    shared = _shared_unit(table, names, unit, progress) if any(names) else ""
     missing = np.full(len(table), np.nan)
-    return completed_estimates(*(lenient_numbers(table, name, progress) if name else missing for name in names))
+    return completed_estimates(*(lenient_numbers(table, n, progress, "m", shared) if n else missing for n in names))
+
+
+def _shared_unit(table: Table, names: Sequence[str | None], chosen: str, progress: Progress) -> str:
+    """The unit of those columns that state none. ``names`` are those of the value, its bounds, and then its errors."""
+    first = table.column(next(filter(None, names)))
+    stated = table.stated_unit("m", *names[:3], chosen=chosen)
+    if stated and bare_key(first) in table.columns and bare_key(first) != first:
+        return ""  # beside "offset (cm)" there is "offset", to which "offset_min" belongs
+    if names[0] and not table.stated_unit("m", names[0]) and chosen == "auto":
+        of_errors = table.stated_unit("m", *names[1:])
+        if of_errors and not same_unit(of_errors, "m"):
+            progress.warn(f"'{first}' states no unit, and is read in {stated or 'm'}. If that is wrong, rename it.")
+    unit = stated or table.noted_unit("m", chosen) or "m"
+    progress.info(f"'{first}' is read in {unit}, and so are its bounds unless they state another unit.")
+    return unit
 
 
 def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
@@ -109,16 +128,12 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
 
 def _family(table: Table, quantity: str, stem: str) -> dict[str, str]:
     """The columns that share a stem, in either order and with or without a unit after them."""
-    names = {name_key(name): name for name in reversed(table.names)}
+    own = table.find(stem) if stem else None
+    preferred = sorted(table.names, key=lambda name: (name != own, has_unit(name), not table.states(name, "m")))
+    names, stem = {bare_key(name): name for name in reversed(preferred)}, bare_name(stem)
     family = {}
     for part, endings in _ENDINGS.items():
-        keys = [
-            name_key(spelling + unit)
-            for ending in endings
-            for spelling in (stem + ending, ending + stem)
-            for unit in ("", "meters", *METRES_PER_UNIT)
-            if spelling
-        ]
+        keys = [name_key(spelling) for ending in endings for spelling in (stem + ending, ending + stem) if spelling]
         shortened = [name for name in table.names if name == f"{stem}_{endings[0]}"[:10] and part]
         if matches := [names[key] for key in keys if key in names] + shortened:
             family[quantity + part] = matches[0]
@@ -133,11 +148,9 @@ def _filled(table: Table, name: str | None) -> int:
 def import_offsets(table: Table, columns: Mapping[str, str], unit: str, progress: Progress = SILENT) -> list[Offset]:
     """An offset for every row. ``unit`` is a key of ``METRES_PER_UNIT``, or "auto" for the header's or else metres."""
     progress.info("Columns: " + ", ".join(f"{role} = '{name}'" for role, name in sorted(columns.items())) + ".")
-    lateral, vertical = (
-        read_estimates(table, columns, quantity, progress) * _scale(table, columns.get(quantity), unit, progress)
-        for quantity in _STEMS
-    )
+    lateral, vertical = (read_estimates(table, columns, quantity, progress, unit) for quantity in _STEMS)
     senses = read_senses(table, columns.get("sense"))
+    _point_out_unknown_senses(table, columns.get("sense"), senses, progress)
     qualities = read_qualities(table, columns.get("quality"))
     if "quality" in columns and not any(qualities):
         progress.warn(f"'{columns['quality']}' does not hold words such as high, medium and low, so quality is empty.")
@@ -154,6 +167,12 @@ def import_offsets(table: Table, columns: Mapping[str, str], unit: str, progress
     return offsets
 
 
+def _point_out_unknown_senses(table: Table, name: str | None, senses: Sequence[str], progress: Progress) -> None:
+    words = (word for word, sense in zip(optional_text(table, name), senses) if not sense)
+    if unknown := [f"'{word[:30]}'" for word in dict.fromkeys(words) if word.lower() not in MISSING]:
+        progress.warn(f"'{name}' holds {listing(unknown)}, not left or right, so the sense of those rows is empty.")
+
+
 def _point_out_net_slip(table: Table, columns: Mapping[str, str], measured: int, progress: Progress) -> None:
     """Net slip is not lateral slip, so it is never taken unasked."""
     for name in table.names:
@@ -167,15 +186,6 @@ def _point_out_net_slip(table: Table, columns: Mapping[str, str], measured: int,
 def _size(values: list[float]) -> Bounded:
     best, low, high = values
     return Bounded(best, *(sorted((low, high)) if best < 0 else (low, high))).size()
-
-
-def _scale(table: Table, name: str | None, unit: str, progress: Progress) -> float:
-    if name and unit == "auto":
-        unit = table.unit(name) or name.lower().replace(" ", "_").rpartition("_")[2]
-        unit = unit if unit in METRES_PER_UNIT else "m"
-    if name:
-        progress.info(f"'{name}' and its bounds are read in {unit}.")
-    return METRES_PER_UNIT.get(unit, 1.0)
 
 
 def read_qualities(table: Table, name: str | None) -> list[str]:

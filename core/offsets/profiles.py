@@ -20,6 +20,7 @@ from ..base.table import Table
 from ..data.features import FeatureTable
 from ..data.offsets import Bounded, Offset, SiteProblem, check, estimate_columns
 from ..geo.raster import Raster
+from ..geo.raster_units import heights_in_metres, in_unit
 from .ground import Ground, place_site
 from .scarps import DipSlip, measure_scarp, slip_on_fault
 from .sites import OffsetLayer, OffsetSites
@@ -142,11 +143,12 @@ class ScarpSizes(NamedTuple):
     width_field: str = ""
     length_field: str = ""
 
-    def at(self, sites: OffsetSites) -> list[tuple[Array, float | None, float | None]]:
+    def at(self, sites: OffsetSites, progress: Progress = SILENT) -> list[tuple[Array, float | None, float | None]]:
         """Each site's point, width and length; None for one that is to be found from the profile."""
 
         def sizes(common: float | None, column: str) -> list[float | None]:
-            own = Table(sites.columns, "The sites").numbers(column) if column else np.zeros(len(sites.points))
+            table = Table(sites.columns, "The sites", progress=progress)
+            own = table.numbers(column, unit="m") if column else np.zeros(len(sites.points))
             return [float(value) if value > 0 else common or None for value in own]
 
         return list(zip(sites.points, sizes(self.width, self.width_field), sizes(self.length, self.length_field)))
@@ -164,10 +166,10 @@ def scarps_on_dem(
 ) -> OffsetLayer:
     """Scarps in stacks of profiles that are ``swath`` wide."""
     faults = FaultMap.of_layer(traces, progress)
-    ground = Ground(dem, faults.plane, 0)
+    ground = Ground(heights_in_metres(dem, 0, progress), faults.plane, 0)
     places = _places(sites, faults, ground, spacing or 50 * ground.pixel, progress)
     measure = partial(fit.on_dem, faults, ground, swath or 5 * ground.pixel)
-    results = list(parallel_map(lambda site: measure(*site), sizes.at(places), progress))
+    results = list(parallel_map(lambda site: measure(*site), sizes.at(places, progress), progress))
     return places.layer([one.offset for one in results], progress, results, **scarp_columns(results))
 
 
@@ -177,7 +179,7 @@ def scarps_on_survey(
     """Scarps on a ``profile`` whose rows are longitude, latitude and height."""
     places = OffsetSites.of_layer(sites)
     survey = np.column_stack([places.faults.to_plane(profile[:, :2]), profile[:, 2]])
-    results = [fit.on_survey(survey, *site) for site in progress.each(sizes.at(places))]
+    results = [fit.on_survey(survey, *site) for site in progress.each(sizes.at(places, progress))]
     return places.layer([one.offset for one in results], progress, results, **scarp_columns(results))
 
 
@@ -194,7 +196,9 @@ def displacement_steps(
 ) -> OffsetLayer:
     """Steps in displacement rasters named "east", "north" and, optionally, "up". See ``displacement_offset``."""
     faults = FaultMap.of_layer(traces, progress)
-    grounds = {name: Ground(raster, faults.plane, 0) for name, raster in rasters.items()}
+    in_metres = {name: in_unit(rasters[name], "m", [0], progress) for name in ("east", "north")}
+    in_metres.update({"up": heights_in_metres(rasters["up"], 0, progress)} if "up" in rasters else {})
+    grounds = {name: Ground(raster, faults.plane, 0) for name, raster in in_metres.items()}
     pixel = grounds["east"].pixel
     swath, zone, length = swath or 20 * pixel, zone or 8 * pixel, length or 30 * pixel
     progress.info(f"Stacks are {swath:.4g} m wide, and {length:.4g} m is fitted beyond a {zone:.4g} m zone.")

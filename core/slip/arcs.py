@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -18,12 +19,13 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
-from ..data.samples import DataSet, dataset_rows, known_sigma, noise_model
+from ..data.samples import DataSet, dataset_rows, known_sigma, noise_fields, noise_model
 from ..geo.geodesy import LocalPlane
 from ..geo.grid import Grid, Window
 from ..geo.look import Geometry, check_look
 from ..geo.polygons import Area
 from ..geo.raster import ArrayRaster, Band, ComputedRaster, Raster
+from ..geo.raster_units import in_unit
 from ..geo.resample import block_averaged, block_mean, survey
 from .noise import Noise, estimate_noise
 from .phase import FILTER_REACH, branch_cuts, filtered, integrate_network, residues, too_steep, unwrap_islands
@@ -89,6 +91,7 @@ def read_phase(raster: Raster, band: Band = 0, looks: int = 1, progress: Progres
         f"{raster.name} has {grid.width:,} x {grid.height:,} pixels; the limit is {MAX_PIXELS:,} in all. "
         "Crop it, or average more pixels first.",
     )
+    raster = in_unit(raster, "rad", [band], progress)
     values = survey(raster, [band])[2]
     require(values.size, f"{raster.name} has no data.")
     require(
@@ -191,13 +194,14 @@ def datasets_from_arcs(table: Table, ends: Array) -> list[DataSet]:
         f"{table.source} is not a layer of arcs. Make one with 'Arcs from wrapped phase'.",
     )
 
-    def both(name: str, required: bool = True) -> Array:
-        return np.column_stack([table.numbers(f"{name}{end}", required=required) for end in (1, 2)])
+    def both(name: str, **options: Any) -> Array:
+        return np.column_stack([table.numbers(f"{name}{end}", **{"required": True, **options}) for end in (1, 2)])
 
-    steps, numbers, sigma = table.numbers("los", required=True), both("point"), both("sigma", False)
+    steps, numbers = table.numbers("los", required=True, unit="m"), both("point")
+    sigma = both("sigma", required=False, unit="m", assumed=table.stated_unit("m", "los"))
     look = np.stack([both(name) for name in ("east", "north", "up")], axis=-1)
     check_look(look[..., 0], look[..., 1], look[..., 2], table.source)
-    noise, datasets = np.column_stack([table.optional_numbers("noise_sd"), table.optional_numbers("noise_km")]), []
+    noise, datasets = noise_fields(table), []
     for name, rows in dataset_rows(table, "arcs").items():
         _, once, node = np.unique(numbers[rows].ravel(), return_index=True, return_inverse=True)
         points = ends[rows].reshape(-1, 2)

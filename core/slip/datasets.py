@@ -23,6 +23,7 @@ from ..data.samples import (
 )
 from ..data.stations import Stations
 from ..geo.raster import Raster
+from ..geo.raster_units import heights_in_metres
 from ..geo.resample import sample
 from .arcs import datasets_from_arcs
 from .weighting import DataSetFit
@@ -64,6 +65,7 @@ def gather_datasets(
 
 
 def _with_topography(datasets: list[DataSet], dem: Raster, datum: float | None, progress: Progress) -> list[DataSet]:
+    dem = heights_in_metres(dem, 0, progress)
     elevations = [sample(dem, dataset.lon, dataset.lat, bands=[0])[0] for dataset in datasets]
     every = np.concatenate(elevations)
     require(np.isfinite(every).any(), "The elevation raster covers none of the data.")

@@ -91,7 +91,8 @@ def offsets_from_fields(
 
 
 def _measurements(table: Table, name: str, is_bound: bool) -> tuple[Array, Array, Array, Array, Array]:
-    best, low, high = table.numbers(name), table.optional_numbers(f"{name}_min"), table.optional_numbers(f"{name}_max")
+    best, stated = table.numbers(name, unit="m"), table.stated_unit("m", name)
+    low, high = (table.optional_numbers(name + end, unit="m", assumed=stated) for end in ("_min", "_max"))
     impossible = (best < 0) | (best > 60)
     if impossible.any():
         row = int(impossible.argmax())

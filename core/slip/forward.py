@@ -67,7 +67,7 @@ def looks_at(points: FeatureTable, look: Raster | Array | None, needed: bool) ->
     """The look vectors of points: from a frame or one vector, or else from their fields if they are LOS samples."""
     table = points.table
     vectors = sample(look, *points.points(), bands=LOOK_BANDS).T if isinstance(look, Raster) else look
-    if vectors is None and (needed or table.find("los")) and all(map(table.find, LOOK_BANDS)):
+    if vectors is None and (needed or table.find("los")) and all(table.find(n, any_unit=False) for n in LOOK_BANDS):
         vectors = np.column_stack([table.numbers(name) for name in LOOK_BANDS])
         check_look(vectors[:, 0], vectors[:, 1], vectors[:, 2], table.source)
     require(vectors is not None or not needed, "The line of sight needs a LOS frame, or an incidence and a heading.")

@@ -67,12 +67,16 @@ def planes_from_traces(
     dip_dir, rake, segment, and the two that ``fields`` names for the dip and the bottom."""
     table = traces.table
 
-    def column(name: str, default: float) -> Array:
+    def column(name: str, default: float, unit: str = "deg") -> Array:
         if table.find(name):
             progress.info(f"The field '{table.find(name)}' is used wherever it is filled in.")
-        return table.optional_numbers(name, default=default)
+        return table.optional_numbers(name, default=default, unit=unit)
 
-    dips, top, bottom = column(fields[0], dip), column("top_km", depths_km[0]), column(fields[1], depths_km[1])
+    dips, top, bottom = (
+        column(fields[0], dip),
+        column("top_km", depths_km[0], "km"),
+        column(fields[1], depths_km[1], "km"),
+    )
     azimuth, rake = column("dip_dir", dip_azimuth), column("rake", np.nan)
     names, planes = segment_labels(table, [str(row + 1) for row in range(len(table))]), []
     for row, parts in enumerate(traces.lines()):
@@ -91,8 +95,9 @@ def planes_from_table(table: Table) -> Patches:
     """A plane for each row of a table with the patch fields, where ``bottom_km`` may stand in for ``width_km``."""
     columns = {"top_km": [0.0] * len(table)} if table.find("top_km") is None else {}
     if table.find("width_km") is None and table.find("bottom_km"):
-        height = table.numbers("bottom_km", required=True) - table.optional_numbers("top_km", default=0)
-        columns["width_km"] = (height / np.maximum(np.sin(np.radians(table.numbers("dip"))), 1e-9)).tolist()
+        top, dip = table.optional_numbers("top_km", default=0, unit="km"), table.numbers("dip", unit="deg")
+        height = table.numbers("bottom_km", required=True, unit="km") - top
+        columns["width_km"] = (height / np.maximum(np.sin(np.radians(dip)), 1e-9)).tolist()
     planes = patches_from_fields(replace(table, columns={**table.columns, **columns}))
     return replace(planes, segment=np.array(segment_labels(table, [str(row + 1) for row in range(len(table))])))
 

@@ -12,7 +12,7 @@ from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.units import length_factor
 from ..data.features import FeatureTable
-from ..data.frames import DISPLACEMENT, check_frames, frame_name
+from ..data.frames import DISPLACEMENT, check_frames, frame_name, in_metres
 from ..data.samples import joined_columns
 from ..geo.look import Geometry
 from ..geo.polygons import Area
@@ -48,6 +48,7 @@ def sample_frames(
     outside the ``deforming`` polygons. See ``sample_quadtree`` for ``count`` and ``threshold``."""
     traces, area = _traces_and_area(rupture, deforming)
     check_frames(frames, DISPLACEMENT)
+    frames = [in_metres(frame, progress) for frame in frames]
     names, sampled = [frame_name(frame) for frame in frames], []
     for index, part in progress.parts(range(len(frames))):
         name = names[index] if names.count(names[index]) == 1 else f"{names[index]} ({index + 1})"

@@ -58,7 +58,7 @@ def strain_rate(
     velocity.require_bands(["ve", "vn"], "a velocity field (make one by decomposing tracks)")
     require(velocity.grid.crs, f"{velocity.name} has no coordinate reference system (CRS). Assign one and run again.")
     require_positive(smoothing_km, "The smoothing distance")
-    velocity, marks = in_mm_per_year(velocity), check_tied([velocity], progress)
+    velocity, marks = in_mm_per_year(velocity, progress), check_tied([velocity], progress)
     block = _block_pixels(velocity.grid, smoothing_km, SLIDING_STEPS if sliding else 1, progress)
     grid = _output_grid(velocity.grid, block)
     blocks = reduce_to_blocks(velocity, block, grid.shape, progress.part(0, 0.8))

@@ -12,12 +12,14 @@ import numpy as np
 from ..base.arrays import Array, rms
 from ..base.dates import DAYS_PER_YEAR
 from ..base.errors import InputError, require, require_choice
+from ..base.progress import SILENT, Progress
 from ..base.units import length_factor
 from ..data.pairs import PairNetwork
 from ..geo.grid import Grid
 from ..geo.look import Geometry
 from ..geo.polygons import Area
 from ..geo.raster import Raster
+from ..geo.raster_units import heights_in_metres
 from ..geo.resample import read_on
 from ..stats.ramps import fit_plane, plane_terms
 from .elimination import Solver
@@ -75,13 +77,15 @@ class Ramp:
     deforming: Area | None = None
 
     @classmethod
-    def of(cls, kind: str, elevation: Raster | None, deforming: Area | None) -> Ramp | None:
+    def of(
+        cls, kind: str, elevation: Raster | None, deforming: Area | None, progress: Progress = SILENT
+    ) -> Ramp | None:
         """The ramp of the kind "plane" or "elevation", or None for "none". Inputs that it would ignore are refused."""
         require_choice(kind, ("none", "plane", "elevation"), "The ramp")
         require(kind == "elevation" or not elevation, "To use the elevation, choose 'Ramp and elevation'.")
         require(kind != "elevation" or elevation, "An elevation raster (ELEVATION) is needed for this ramp.")
         require(kind != "none" or not deforming, "To use the deforming area, choose a ramp to remove.")
-        return None if kind == "none" else cls(elevation, deforming)
+        return None if kind == "none" else cls(elevation and heights_in_metres(elevation, 0, progress), deforming)
 
     def terms(self, frame: Grid, grid: Grid) -> Array:
         """All but the constant, shaped (term, row, column). x and y span 1 across ``frame``; z is in km."""

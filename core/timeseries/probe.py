@@ -10,10 +10,10 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import require
-from ..base.units import MM_PER_UNIT
 from ..data.series import Series, band_dates
 from ..geo.polygons import Area
 from ..geo.raster import Raster
+from ..geo.raster_units import in_unit
 from .model import TimeModel, fit_connected, with_best_decay
 from .reference import Region
 
@@ -26,10 +26,10 @@ def read_series(raster: Raster, area: Area) -> Series:
     dates, region = band_dates(raster), Region.of(area, raster.grid, "The selection")
     limit = _MAX_VALUES // len(dates)
     require(region.window.height * region.window.width <= limit, f"Select at most {limit:,} pixels.")
-    to_mm = np.float64(MM_PER_UNIT.get(raster.metadata.get("unit", ""), 1))
+    raster = in_unit(raster, "mm")
     sums = np.zeros((3, len(dates)))
     for tile in region.window.tiles(_TILE_SIDE, _TILE_SIDE):
-        values = region.select(raster.read(tile), tile) * to_mm
+        values = region.select(raster.read(tile), tile).astype(float)
         sums += np.isfinite(values).sum(axis=1), np.nansum(values, axis=1), np.nansum(values**2, axis=1)
     known = sorted(np.flatnonzero(sums[0]), key=dates.__getitem__)
     require(len(known) > 1, "There are no values here.")

@@ -77,7 +77,7 @@ def decompose(
     check_frames(tracks)
     require_choice(method, METHODS, "The method")
     require(azimuth is not None or method != "fault_parallel", "The fault-parallel method needs the fault's azimuth.")
-    tracks = sorted(map(in_mm_per_year, tracks), key=frame_name)
+    tracks = sorted((in_mm_per_year(track, progress) for track in tracks), key=frame_name)
     surveys = parallel_map(lambda track: survey(track, FRAME_BANDS), tracks, progress.part(0, 0.3))
     samples = [values for _, _, values in surveys]
     grid = _common_grid(tracks, samples)

@@ -16,9 +16,12 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require, require_choice
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
+from ..base.units import converts
 from ..data.features import FeatureTable
+from ..data.frames import in_mm_per_year
 from ..data.stations import Stations
 from ..geo.raster import FRAME_BANDS, Raster
+from ..geo.raster_units import band_unit, heights_in_metres, in_unit
 from ..geo.resample import survey
 from .locked_fault import LockedFaultFit, fit_locked_fault
 from .reference import check_tied
@@ -94,6 +97,16 @@ class Profile:
         return position + np.asarray(distance) / np.cos(np.radians(skew))
 
 
+def _converted(sources: Sources, component: str, progress: Progress = SILENT) -> Sources:
+    """With velocities in mm/yr and heights in m. A plain band may hold any quantity."""
+    velocity = sources.velocity
+    if velocity and component != "band":
+        velocity = in_mm_per_year(velocity, progress)
+    elif velocity and converts(band_unit(velocity), "mm/yr"):
+        velocity = in_unit(velocity, "mm/yr", [0], progress)
+    return replace(sources, velocity=velocity, dem=sources.dem and heights_in_metres(sources.dem, 0, progress))
+
+
 def _is_los(raster: Raster) -> bool:
     return set(FRAME_BANDS) <= set(raster.bands)
 
@@ -138,6 +151,7 @@ def take_profiles(
     require_choice(component, LABELS, "The component")
     require_choice(model, MODELS, "The model")
     fitting = model != "none" and component in FITTED_COMPONENTS
+    sources = _converted(sources, component, progress)
 
     def one(swath: Swath) -> Profile:
         profile = take_profile(swath, sources, component)
@@ -162,7 +176,7 @@ def take_profiles(
 
 def take_profile(swath: Swath, sources: Sources, component: str = "parallel") -> Profile:
     """The values in a swath. If the fault does not cross it, ``problem`` says so."""
-    crossing, problem = None, ""
+    sources, crossing, problem = _converted(sources, component), None, ""
     try:
         crossing = swath.crossing(sources.traces) if sources.traces else None
     except InputError as error:

@@ -126,7 +126,8 @@ def measure_frames(
     """Each frame's noise and its ties to GNSS, in order of name, with warnings for a wrong sign or unit."""
     check_frames(frames)
     require_stations(stations)
-    frames = sorted(map(in_mm_per_year, frames), key=lambda frame: (frame_name(frame), frame.grid.centre))
+    frames = [in_mm_per_year(frame, progress) for frame in frames]
+    frames = sorted(frames, key=lambda frame: (frame_name(frame), frame.grid.centre))
     measured = list(parallel_map(partial(_measure, stations, correct_sigma, progress), frames, progress))
     if not any(len(ties.insar) for _, ties in measured):
         nearest = min(distance_to_grid(stations, frame.grid).min() for frame in frames)

@@ -26,13 +26,6 @@ def test_other_tags_are_not_velocities(tag):
         units.mm_per_year(tag, "v.tif")
 
 
-def test_names_state_one_unit_or_none():
-    assert units.unit_of_names(["Ve (cm/yr)", "vn_CM_a", "se"], units.RATE_SUFFIX, "t.csv") == "cm"
-    assert units.unit_of_names(["sum", "lon_deg"], units.LENGTH_SUFFIX, "t.csv") == ""
-    with pytest.raises(InputError, match=r"t.csv mixes units \(m, mm\)"):
-        units.unit_of_names(["ue [m]", "se [mm]"], units.LENGTH_SUFFIX, "t.csv")
-
-
 def test_a_fringe_is_half_a_wavelength():
     assert 2 * math.pi * units.radian_length(0.236, "mm") == pytest.approx(118)
 

@@ -80,7 +80,7 @@ def test_impossible_layers_are_refused_by_row(row, cause):
         ("depth vp vs\n0 5 3\n4 6 3.4\n4 7 4", "gradient"),
         ("depth vp vs\n2 5 3\n4 6 3.4", "first depth must be 0"),
         ("depth vp vs\n0 5 3\n9 6 3.4\n4 7 4", "row 3.*less than"),
-        ("thickness vp(ft/s) vs\n1 5 3\n0 6 3.4", "unit"),
+        ("thickness vp(knots) vs\n1 5 3\n0 6 3.4", "unit"),
         ("thickness vp vs eta1\n1 5 3 0\n0 6 3.4 1e17", "Only Maxwell"),
         ("1 4 4.75 2.74 2.29 0\n2 0 6 3.4 2.7 0", "6 columns and no header"),
     ],

@@ -14,6 +14,7 @@ from ...algorithms.adapters.rasters import as_raster
 from ...core.base.arrays import Array
 from ...core.base.errors import require
 from ...core.data.offsets import Offset, add_strands, bounds_problem, check, offset_columns
+from ...core.geo.raster_units import relief_or_image
 from ...core.offsets.drawn import Drawn
 from ...core.offsets.ground import Ground
 from ...core.offsets.measure import Measurement, Survey
@@ -63,7 +64,7 @@ class Session(QObject):
         require(raster is not None, "Choose a DEM or image.")
         faults = self.faults()
         point = faults.to_plane(lonlat)
-        found = Survey(faults, Ground(as_raster(raster), faults.plane), max_offset).measure(point)
+        found = Survey(faults, Ground(relief_or_image(as_raster(raster)), faults.plane), max_offset).measure(point)
         courses = found.courses()
         check(courses, found.offset.note)
         site = faults.to_lonlat(np.mean([course[-1] for course in courses], axis=0))

@@ -54,7 +54,7 @@ def read_offsets(layer: QgsVectorLayer) -> StoredOffsets:
     notes, sides = (optional_text(table, ours.get(name)) for name in ("note", "up_side"))
     offsets = [
         replace(offset, note=note, up_side=side, crossing_angle=angle)
-        for offset, note, side, angle in zip(offsets, notes, sides, table.optional_numbers("angle"))
+        for offset, note, side, angle in zip(offsets, notes, sides, table.optional_numbers("angle", unit="deg"))
     ]
     return StoredOffsets(features.ids, site_names(table), np.column_stack(features.points()), offsets, table)
 

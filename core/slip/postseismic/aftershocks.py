@@ -177,7 +177,8 @@ def afterslip_from_fields(table: Table) -> tuple[Array, Array, Array]:
         f"{table.source} is not an afterslip history: it needs the fields days and moment.",
     )
     names = np.array(table.text("selection") if table.find("selection") else [""] * len(table))
-    days, moments = table.numbers("days", required=True), table.numbers("moment", required=True)
+    days, moments = table.numbers("days", required=True, unit="day"), table.numbers("moment", required=True, unit="N m")
     rows = np.flatnonzero(names == names[0])
     rows = rows[np.argsort(days[rows])]
-    return days[rows], moments[rows], table.optional_numbers("moment_sd", default=0)[rows]
+    sigmas = table.optional_numbers("moment_sd", default=0, unit="N m", assumed=table.stated_unit("N m", "moment"))
+    return days[rows], moments[rows], sigmas[rows]

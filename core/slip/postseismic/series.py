@@ -14,7 +14,7 @@ from ...base.arrays import Array
 from ...base.dates import days_since, parse_date
 from ...base.errors import InputError, require
 from ...base.progress import SILENT, Progress
-from ...data.frames import DISPLACEMENT, UNITS
+from ...base.units import length_factor
 from ...data.noise import Covariance
 from ...data.patches import Patches
 from ...data.samples import DataSet
@@ -22,6 +22,7 @@ from ...data.series import band_dates
 from ...geo.grid import Grid, Window
 from ...geo.look import LOOK_BANDS, check_look
 from ...geo.raster import ComputedRaster, Raster
+from ...geo.raster_units import in_unit
 from ...geo.resample import block_averaged, preview, read_on
 from ...stats.covariance import fit_covariance, semivariogram
 from ...stats.ramps import without_plane
@@ -80,6 +81,7 @@ def sample_series(
     The cells do not depend on the values, as a quadtree's would: postseismic signals are too weak to steer one.
     """
     bands, dates = _usable_dates(series, earthquake, excluded, progress)
+    series = in_unit(series, "mm", bands, progress)
     size = np.sqrt(patches.area.sum()) / 1000
     stack = _complete_pixels(series, bands, look, _window_near(series, patches, _LEAST_REACH_KM + 2 * size))
     by_size = size / _CELLS_ACROSS_FAULT / max(series.grid.pixel_km())
@@ -146,14 +148,12 @@ def _window_near(series: Raster, patches: Patches, reach_km: float) -> Window:
 
 def _complete_pixels(series: Raster, bands: list[int], look: Raster, window: Window) -> Raster:
     """1 where a pixel has everything; then its look vector, and its metres since the first date."""
-    unit, to_metres = UNITS.get(series.metadata.get("unit", "mm"), ("", 0))
-    require(unit == DISPLACEMENT, f"{series.name} is in {series.metadata.get('unit')}, but a time series is in mm.")
     grid = series.grid.subgrid(window)
 
     def compute(tile: Window) -> Array:
         values = series.read(tile._replace(row=tile.row + window.row, column=tile.column + window.column), bands)
         vectors = read_on(look, grid.subgrid(tile), LOOK_BANDS)
-        layers = np.concatenate([values[:1], vectors, (values - values[0]) * np.float32(to_metres)])
+        layers = np.concatenate([values[:1], vectors, (values - values[0]) * np.float32(length_factor("mm"))])
         complete = np.isfinite(layers).all(axis=0)
         layers[:, ~complete] = np.nan
         layers[0] = complete
