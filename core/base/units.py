@@ -63,7 +63,7 @@ class _Unit(NamedTuple):
 
 _YEAR_S = Fraction(31_557_600)
 _NUMBER, _LENGTH_KIND, _TIME, _ANGLE = (0, 0, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 0, 1)
-_KINDS = {
+_KINDS: dict[tuple[int, ...], str] = {
     _LENGTH_KIND: "a length",
     _TIME: "a time",
     _ANGLE: "an angle",
@@ -95,7 +95,7 @@ def _word_set(text: str) -> frozenset[str]:
 
 def _vocabulary() -> dict[str, list[_Unit]]:
     """Each word's meanings. Most have one."""
-    families = [
+    families: list[tuple[dict[str, str], Fraction | int, tuple[int, ...]]] = [
         (words.LENGTHS, 1, _LENGTH_KIND),
         (words.SECONDS, 1, _TIME),
         (words.YEARS, _YEAR_S, _TIME),

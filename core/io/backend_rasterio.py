@@ -16,7 +16,7 @@ from ..geo.raster_units import unit_tag
 from .rasters import Header
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves
-_MASK_BANDS = (set(), {MaskFlags.per_dataset}, {MaskFlags.per_dataset, MaskFlags.nodata})
+_MASK_BANDS: tuple[set, ...] = (set(), {MaskFlags.per_dataset}, {MaskFlags.per_dataset, MaskFlags.nodata})
 
 
 @contextmanager

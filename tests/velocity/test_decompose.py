@@ -58,7 +58,7 @@ def test_tracks_in_the_unit_that_they_state(unit, factor):
     expected = middle(decompose(list(map(track, LOOKS, SIGMAS)), None))
     assert middle(decompose(tracks, None)) == pytest.approx(expected, abs=1e-4)
     tracks[0].metadata["unit"] = "m"
-    with pytest.raises(InputError, match="is in m, but this needs velocities"):
+    with pytest.raises(InputError, match="is in 'm', which is a length. It must be a velocity"):
         decompose(tracks, None)
 
 
