@@ -62,8 +62,8 @@ class GnssVerticals(Algorithm):
         return [
             p.features("GNSS", "GNSS velocities", "point"),
             p.features("VERTICALS", "Vertical velocities", "point"),
-            p.field("VU_FIELD", "Up velocity", "VERTICALS", "vu"),
-            p.field("SU_FIELD", "Up uncertainty", "VERTICALS", "su"),
+            p.field("VU_FIELD", "Up velocity", "VERTICALS", "vu", optional=True),
+            p.field("SU_FIELD", "Up uncertainty", "VERTICALS", "su", optional=True),
             field_unit(),
             shared_site_distance(),
             p.boolean("KEEP", "Keep the verticals that stations already have"),
@@ -77,8 +77,9 @@ class GnssVerticals(Algorithm):
         from ..adapters.gnss import read_stations, write_stations
 
         stations, layer = read_stations(job.features("GNSS")), job.features("VERTICALS")
-        unit = velocity_unit(layer.table, [job.text("VU_FIELD")], job.choice("UNIT"))
-        up, sigma = (layer.table.numbers(job.text(n), unit="mm/yr", assumed=unit) for n in ("VU_FIELD", "SU_FIELD"))
+        fields = job.text("VU_FIELD") or "vu", job.text("SU_FIELD") or "su"
+        unit = velocity_unit(layer.table, fields[:1], job.choice("UNIT"))
+        up, sigma = (layer.table.numbers(name, unit="mm/yr", assumed=unit) for name in fields)
         options = job.number("MAX_DISTANCE"), job.boolean("KEEP")
         stations, matched = with_verticals(stations, *layer.points(), up, sigma, *options)
         write_stations(job, "OUTPUT", stations)

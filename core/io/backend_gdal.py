@@ -93,7 +93,7 @@ def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
 
 
 def read_masks(path: str, window: Window, indexes: Sequence[int]) -> Array:
-    with _failures_raised():
+    with failures_raised():
         dataset = _checked(gdal.Open(path))
         box = window.column, window.row, window.width, window.height
         masks = [_checked(dataset.GetRasterBand(index + 1).GetMaskBand().ReadRaster(*box)) for index in indexes]

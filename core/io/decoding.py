@@ -103,7 +103,8 @@ def _legacy_encoding(content: bytes) -> str:
         if _has_words_from(content, first_bytes) and _decodes(content, encoding) and not _decodes(content, "gb2312"):
             return encoding
     runs = re.findall(rb"[\x80-\xff]+", content)
-    if sum(len(run) == 1 for run in runs) >= len(runs) / 2:
+    pairs_in_words = re.findall(rb"[A-Za-z][\xc0-\xff]{2}(?=[A-Za-z])", content)  # as in Conceição
+    if sum(len(run) == 1 for run in runs) + len(pairs_in_words) >= len(runs) / 2:
         return "cp1252"
     return "gbk" if _decodes(content, "gbk") else "cp1251"
 

@@ -128,7 +128,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
 
 def _family(table: Table, quantity: str, stem: str) -> dict[str, str]:
     """The columns that share a stem, in either order and with or without a unit after them."""
-    own = table.find(stem) if stem else None
+    own = stem if stem in table.columns else None
     preferred = sorted(table.names, key=lambda name: (name != own, has_unit(name), not table.states(name, "m")))
     names, stem = {bare_key(name): name for name in reversed(preferred)}, bare_name(stem)
     family = {}
