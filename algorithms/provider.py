@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from .base import Algorithm
+from .settings import add_settings, remove_settings
 
 GROUPS = ("offsets", "timeseries", "velocity", "strain", "hazard", "slip")
 MODELS = Path(__file__).parent / "models"
@@ -53,6 +54,13 @@ class Provider(QgsProcessingProvider):
 
     def defaultRasterFileExtension(self) -> str:
         return RASTER_EXTENSIONS[0]
+
+    def load(self) -> bool:
+        add_settings(self)
+        return super().load()
+
+    def unload(self) -> None:
+        remove_settings()
 
     def loadAlgorithms(self) -> None:
         for algorithm in algorithm_classes():

@@ -13,6 +13,8 @@ from ..core.base.errors import InputError, require
 from ..core.geo.raster import Raster
 from ..core.io import rasters
 from ..core.io.decoding import FilePath
+from ..core.io.file_names import identity
+from ..core.io.lineage import files_read
 from ..core.io.vectors import write_vectors
 
 _EXAMPLES = {
@@ -72,8 +74,10 @@ def open_raster(path: FilePath, *, crs: str | None = None) -> Raster:
     return rasters.open_raster(path, crs)
 
 
-def save(path: FilePath, result: Any) -> Any:
+def save(path: FilePath, result: Any, *, compress: bool | None = None) -> Any:
     """Write a result in the form that the QGIS algorithms read. The file appears only once it is complete.
+
+    A file that the result is computed from is refused, and so is a GeoPackage that holds other layers.
 
     Parameters
     ----------
@@ -82,6 +86,9 @@ def save(path: FilePath, result: Any) -> Any:
     result
         A raster, a record such as stations or patches, or a dictionary of columns. Columns named ``lon`` and ``lat``
         (degrees, WGS 84) make it a layer of points.
+    compress
+        Whether to compress a raster, without loss. By default one of up to 64 MB is, unless the environment variable
+        ``QTECTONICS_COMPRESSION`` is "always" or "never".
 
     Returns
     -------
@@ -95,7 +102,9 @@ def save(path: FilePath, result: Any) -> Any:
     """
     if isinstance(result, Raster):
         require(Path(path).suffix.lower() in (".tif", ".tiff"), f"{path}: rasters are saved as GeoTIFF (.tif).")
-        return rasters.write_raster(path, result)
+        is_input = Path(path).exists() and identity(path) in map(identity, files_read(result))
+        require(not is_input, f"{path} is an input of this result. Choose another output name.")
+        return rasters.write_raster(path, result, compress=compress)
     if hasattr(result, "outlines"):  # patches, or a model on them
         write_vectors(path, result.columns(), "Polygon", [[[*ring, ring[0]]] for ring in result.outlines()])
         return result

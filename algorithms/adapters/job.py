@@ -25,8 +25,10 @@ from ...core.base.errors import listing, require
 from ...core.base.progress import SILENT, Progress
 from ...core.geo.raster import Raster
 from ...core.io.file_names import identity, namesakes, portable_names
+from ...core.io.geotiff_layout import megabytes, should_compress
 from ...core.io.rasters import write_raster
 from ...core.io.staging import Staging, cannot_write
+from ..settings import compression_rule
 from . import finishing
 from .destinations import Destination, Guard, has_provider, layer_destination, provenance_of
 from .features import Shapes
@@ -68,6 +70,11 @@ class Job(Inputs):
                 destination = self._layer_file(name) if kind == "sink" else Destination(Path(self._file_name(name)))
                 if destination:
                     self._claim(destination)
+                    is_geotiff = destination.path.suffix.lower() in (".tif", ".tiff")
+                    require(
+                        is_geotiff or kind != "rasterDestination",
+                        f"{destination}: rasters are saved as GeoTIFF (.tif).",
+                    )
 
     @cached_property
     def _guard(self) -> Guard:
@@ -202,7 +209,8 @@ class Job(Inputs):
             return raster
         destination = self._file_name(name)
         self._saved_as(name, destination, QgsProcessingUtils.LayerHint.Raster)
-        return self._write_raster(destination, raster, style, progress or self.progress, executor)
+        compress = self._compresses(name, [raster])
+        return self._write_raster(destination, raster, style, progress or self.progress, compress, executor)
 
     def write_rasters(
         self, folder: str, output: str, rasters: Sequence[Raster], style: Style, progress: Progress | None = None
@@ -212,9 +220,10 @@ class Job(Inputs):
         for path in paths:
             self._claim(Destination(path))
         self._clear_earlier_rasters(self.folder(folder), paths)
+        compress = self._compresses(folder, rasters)
         written, self.results[output] = [], [str(path) for path in paths]
         for (raster, part), destination in zip((progress or self.progress).parts(rasters), self.results[output]):
-            written.append(self._write_raster(destination, raster, style, part))
+            written.append(self._write_raster(destination, raster, style, part, compress))
             if self.boolean("LOAD"):
                 self._load(destination, QgsProcessingContext.LayerDetails(raster.name, self.context.project(), output))
         return written
@@ -246,13 +255,28 @@ class Job(Inputs):
         then, now = ({identity(str(x)) for x in (value if isinstance(value, list) else [value])} for value in given)
         return bool(then & now)
 
+    def _compresses(self, name: str, rasters: Sequence[Raster]) -> bool:
+        rule = compression_rule()
+        compress = should_compress(rasters, rule)
+        if rule == "small" and not compress:
+            self._feedback.pushInfo(
+                f"{self.label(name)} is stored uncompressed ({megabytes(rasters):,.0f} MB), which is faster. To save "
+                "disk space, see Settings > Options > Processing > Providers > QTectonics."
+            )
+        return compress
+
     def _write_raster(
-        self, destination: str, raster: Raster, style: Style, progress: Progress, executor: Executor | None = None
+        self,
+        destination: str,
+        raster: Raster,
+        style: Style,
+        progress: Progress,
+        compress: bool,
+        executor: Executor | None = None,
     ) -> Raster:
-        require(destination.lower().endswith((".tif", ".tiff")), f"{destination}: rasters are saved as GeoTIFF (.tif).")
         raster.metadata.update(self._provenance(), qtectonics_file=Path(destination).name)
         staged = self._staging.path(destination)
-        written = write_raster(staged, raster, progress, executor)
+        written = write_raster(staged, raster, progress, executor, compress=compress)
         written.name = raster.name
         self._styles[destination] = finishing.finish_raster(written.path, style)
         self._spare_namesakes(staged, Path(destination))

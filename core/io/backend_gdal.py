@@ -67,11 +67,11 @@ def read_header(path: str) -> Header:
         )
 
 
-def _open_for_one_read(path: str) -> Any:
+def _open_for_one_read(path: str, access: int = gdal.GA_ReadOnly) -> Any:
     """An uncompressed GeoTIFF then skips GDAL's block cache, which would only be filled and thrown away."""
     gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", "YES")
     try:
-        return _checked(gdal.Open(path))
+        return _checked(gdal.Open(path, access))
     finally:
         gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", None)
 
@@ -129,3 +129,15 @@ class Writer:
     def close(self) -> None:
         with failures_raised():
             self._file = None
+
+
+def add_overviews(path: str, factors: Sequence[int]) -> None:
+    """Overviews of nearest pixels inside a GeoTIFF. Band by band, since GDAL keeps the blocks that it decompresses."""
+    with failures_raised():
+        dataset = _open_for_one_read(path, gdal.GA_Update)
+        dataset.BuildOverviews("NONE", list(factors))
+        for number in range(1, dataset.RasterCount + 1):
+            band = dataset.GetRasterBand(number)
+            gdal.RegenerateOverviews(band, [band.GetOverview(i) for i in range(band.GetOverviewCount())], "NEAREST")
+            band.FlushCache()
+        del band, dataset  # closing writes too

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import rasterio
-from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..base.arrays import Array
@@ -17,6 +17,7 @@ from .rasters import Header
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves
 _MASK_BANDS: tuple[set, ...] = (set(), {MaskFlags.per_dataset}, {MaskFlags.per_dataset, MaskFlags.nodata})
+_CACHE_BYTES = 64_000_000
 
 
 @contextmanager
@@ -84,9 +85,19 @@ class Writer:
             self._file.descriptions = tuple(bands)
 
     def write(self, window: Window, values: Array) -> None:
-        with _failures_raised(), rasterio.Env(GDAL_CACHEMAX=64_000_000):  # it has no flush: bound the cache instead
+        with _failures_raised(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):  # it has no flush: bound the cache instead
             self._file.write(values, window=_ranges(window))
 
     def close(self) -> None:
         with _failures_raised():
             self._file.close()
+
+
+def add_overviews(path: str, factors: Sequence[int]) -> None:
+    """Overviews of nearest pixels inside a GeoTIFF."""
+    with _failures_raised(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
+        with rasterio.open(path, "r+") as dataset:
+            dataset.build_overviews(list(factors), Resampling.nearest)
+        for level in range(len(factors)):  # closing can fail silently
+            with rasterio.open(path, overview_level=level) as overview:
+                overview.read(window=_ranges(Window(overview.height - 1, overview.width - 1, 1, 1)))

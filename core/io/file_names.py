@@ -60,7 +60,8 @@ def namesakes(path: Path) -> list[Path]:
 
 def side_files(path: Path) -> list[Path]:
     """The indexes, overviews, statistics and headers that lie beside ``path`` and describe its content."""
-    suffixes = _AFTER_STEM.get(path.suffix.lower(), ())
+    own_stem = path.exists() or path.suffix.lower() == ".shp"  # otherwise they describe something else
+    suffixes = _AFTER_STEM.get(path.suffix.lower(), ()) if own_stem else ()
     if ".prj" in suffixes and any(other.suffix in (".shp", ".asc") for other in namesakes(path)):
         suffixes = tuple(suffix for suffix in suffixes if suffix != ".prj")
     files = [path.with_name(path.name + ending) for ending in _AFTER_NAME]

@@ -24,11 +24,8 @@ from ..geo.geodesy import axis_unit
 from ..geo.grid import Grid, Window
 from ..geo.raster import Raster
 from .decoding import FilePath
+from .geotiff_layout import creation_options, overview_factors, should_compress
 from .staging import Staging, cannot_write
-
-# Uncompressed: noisy floats hardly shrink, and compressing them took longer than all the science.
-GEOTIFF_OPTIONS = {"TILED": "YES", "INTERLEAVE": "BAND", "BIGTIFF": "IF_SAFER"}
-_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -56,7 +53,7 @@ def default_backend() -> str:
 
 
 def _backend(name: str | None) -> Any:
-    """A module with ``read_header``, ``read_window``, ``read_masks`` and ``Writer``, all of which raise OSError."""
+    """``read_header``, ``read_window``, ``read_masks``, ``Writer`` and ``add_overviews``, which all raise OSError."""
     return importlib.import_module(f".backend_{name or default_backend()}", __package__)
 
 
@@ -149,26 +146,26 @@ def write_raster(
     progress: Progress = SILENT,
     executor: Executor | None = None,
     backend: str | None = None,
+    compress: bool | None = None,
 ) -> FileRaster:
-    """Compute ``raster`` tile by tile into a float32 GeoTIFF, which appears only once it is complete."""
-    tiles = raster.tiles()
+    """Compute ``raster`` tile by tile into a float32 GeoTIFF, which appears only once it is complete.
+
+    A large one gets overviews. ``compress`` is lossless; by default ``should_compress`` decides.
+    """
+    tiles, factors = raster.tiles(), overview_factors(raster.grid)
+    options = creation_options(raster, should_compress([raster]) if compress is None else compress)
     metadata = {**raster.metadata, "qtectonics_version": __version__}
     with Staging() as staging:
         partial_path = str(staging.path(path))
         try:
-            writer = _backend(backend).Writer(partial_path, raster.grid, raster.bands, metadata, _options(raster))
+            writer = _backend(backend).Writer(partial_path, raster.grid, raster.bands, metadata, options)
             with closing(writer):
                 for tile, values in zip(tiles, parallel_map(raster.read, tiles, progress, executor)):
                     writer.write(tile, values)
             _backend(backend).read_window(partial_path, tiles[-1], [len(raster.bands) - 1])  # closing can fail silently
+            if factors:
+                _backend(backend).add_overviews(partial_path, factors)
+                progress.check()
         except OSError as error:
             raise cannot_write(path, error) from error
     return open_raster(path, backend=backend)
-
-
-def _options(raster: Raster) -> dict[str, str]:
-    """Blocks that divide the tiles, so that none is written twice."""
-    options = dict(GEOTIFF_OPTIONS)
-    for key, tile, size in zip(("BLOCKYSIZE", "BLOCKXSIZE"), raster.tile_shape, raster.grid.shape):
-        options[key] = str(_BLOCK if tile >= size else max(int(np.gcd(tile, _BLOCK)), 16))
-    return options

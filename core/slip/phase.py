@@ -111,7 +111,7 @@ def _gaps(labels: Array) -> list[tuple[int, int, Array]]:
     owner = labels[tuple(nearest)]
     sides = [(np.s_[..., :-1, :], np.s_[..., 1:, :]), (np.s_[..., :-1], np.s_[..., 1:])]
     parts = [[nearest[side][:, owner[a] != owner[b]].T for side in (a, b)] for a, b in sides]
-    ends = np.concatenate([np.stack(part, axis=1) for part in parts]).astype(int)
+    ends = np.concatenate([np.stack(part, axis=1) for part in parts]).astype(np.int64)
     ends = ends[np.argsort(np.sum((ends[:, 0] - ends[:, 1]) ** 2, axis=1), kind="stable")]
     pairs = np.sort(labels[ends[..., 0], ends[..., 1]], axis=1).astype(np.int64)
     shortest = np.sort(np.unique(pairs[:, 0] * (labels.max() + 1) + pairs[:, 1], return_index=True)[1])

@@ -2,12 +2,11 @@
 
 import hashlib
 import os
-import resource
 import subprocess
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from disk_support import room_for
 from gnss_support import independent_sites
 from headless import ROOT
 from qgis.core import (
@@ -157,17 +156,6 @@ def test_cancelling_leaves_nothing(run, chain, tmp_path):
             OUTPUT=tmp_path / "new" / "tracks",
         )
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
-
-
-@contextmanager
-def room_for(size):
-    """Files cannot grow beyond ``size`` bytes, as on a full disk."""
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 @pytest.mark.parametrize("size", [2_000, 60_000])

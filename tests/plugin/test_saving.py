@@ -35,6 +35,7 @@ from qtectonics.core.example.timeseries import write_stack_example
 from qtectonics.core.example.velocity import write_velocity_example
 from qtectonics.core.geo.grid import Grid
 from qtectonics.core.geo.raster import VELOCITY_BANDS, ArrayRaster
+from qtectonics.core.io import geotiff_layout
 from qtectonics.core.io.rasters import open_raster, write_raster
 from qtectonics.core.io.vectors import read_vectors, write_vectors
 
@@ -387,3 +388,19 @@ def test_a_csv_of_lines_holds_them_in_degrees(run, tmp_path):
     layer = memory_layer("LineString", ["LineString(500000 0, 500000 110530)"], "EPSG:32636", slip=[1.0])
     (row,) = read_csv(run("rupturemagnitude", INPUT=layer, SLIP_FIELD="slip", OUTPUT=tmp_path / "r.csv")["OUTPUT"])
     assert np.array(re.findall(r"[\d.]+", row["WKT"]), float) == pytest.approx([33, 0, 33, 1], abs=1e-4)
+
+
+def test_the_providers_setting_decides_on_compression(run, velocity, monkeypatch):
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    def codec():
+        output = run("buildframe", INPUT=velocity, UNIT=0, SIGN=0, INCIDENCE=39, HEADING=-12)["OUTPUT"]
+        return gdal.Open(output).GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE")
+
+    monkeypatch.delenv("QTECTONICS_COMPRESSION", raising=False)
+    codecs = []
+    for limit, choice in ((64, 2), (0, 1), (0, 0), (64, 0)):
+        monkeypatch.setattr(geotiff_layout, "SMALL_MEGABYTES", limit)
+        ProcessingConfig.setSettingValue("QTECTONICS_COMPRESSION", choice)
+        codecs.append(codec())
+    assert codecs == [None, "DEFLATE", None, "DEFLATE"]

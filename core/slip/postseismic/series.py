@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
@@ -85,7 +86,7 @@ def sample_series(
     size = np.sqrt(patches.area.sum()) / 1000
     stack = _complete_pixels(series, bands, look, _window_near(series, patches, _LEAST_REACH_KM + 2 * size))
     by_size = size / _CELLS_ACROSS_FAULT / max(series.grid.pixel_km())
-    factor = int(max(by_size, np.ceil(np.sqrt(np.prod(stack.grid.shape) / _MAX_BLOCKS))))
+    factor = int(max(by_size, np.ceil(np.sqrt(math.prod(stack.grid.shape) / _MAX_BLOCKS))))
     blocks = block_averaged(stack, factor, progress=progress)
     table = blocks.read()
     rows, columns = np.nonzero(table[0] > 0)
