@@ -12,7 +12,7 @@ from qgis.core import QgsRectangle, QgsReferencedRectangle
 from ...core.base.errors import require
 from ...core.base.progress import Progress
 from ...core.geo import geodesy
-from ...core.geo.grid import Bounds, Grid
+from ...core.geo.grid import Bounds, Grid, eastward
 from .layers import crs_text, qgis_crs
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
@@ -48,9 +48,7 @@ def in_degrees(box: Bounds, crs: str, label: str) -> Bounds:
         west, south, east, north = left, max(bottom, -90), right, min(top, 90)
     else:
         west, south, east, north = _transformed(Grid(left, top, right - left, top - bottom, 1, 1, crs), label)
-    if box[0] > box[2] and 180 < east - west < 360:
-        west, east = (east, west + 360) if east < 180 else (east - 360, west)
-    return west, south, east, north
+    return eastward((east, south, west, north)) if box[0] > box[2] else (west, south, east, north)
 
 
 def _transformed(box: Grid, label: str) -> Bounds:

@@ -19,6 +19,14 @@ MAX_PIXELS = 20_000_000_000
 _ROUNDING = 1e-3  # of a pixel: headers round their corners, and that must not add a row
 
 
+def eastward(bounds: Sequence[float]) -> Bounds:
+    """Bounds in degrees whose east is not below their west. 178 to -178 is the shorter way round: 178 to 182."""
+    west, south, east, north = bounds
+    if not 180 < west - east < 360:
+        return min(west, east), south, max(west, east), north
+    return (west, south, east + 360, north) if west < 180 else (west - 360, south, east, north)
+
+
 class Window(NamedTuple):
     """A rectangle of pixels. It may reach beyond its grid."""
 
@@ -82,7 +90,7 @@ class Grid:
     def with_cell_km(cls, bounds: Bounds, cell_km: float) -> Grid:
         """A longitude-latitude grid over ``bounds`` whose cells are square on the ground at its centre."""
         dy = cell_km / geodesy.KM_PER_DEGREE
-        return cls.covering(bounds, dy / math.cos(math.radians((bounds[1] + bounds[3]) / 2)), dy)
+        return cls.covering(eastward(bounds), dy / math.cos(math.radians((bounds[1] + bounds[3]) / 2)), dy)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -15,7 +15,7 @@ from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
 from ..data.stacks import Stack
 from ..geo.geodesy import WGS84
-from ..geo.grid import Grid, Window
+from ..geo.grid import Grid, Window, eastward
 from ..geo.polygons import Area
 from .closure import row_medians
 from .inversion import root_mean_square
@@ -61,7 +61,7 @@ class Region:
 def box(bounds: Sequence[float], crs: str = WGS84) -> Area:
     """A rectangle as an area."""
     require(len(bounds) == 4, f"An area is four numbers (west, south, east, north), but {len(bounds)} were given.")
-    west, south, east, north = bounds
+    west, south, east, north = eastward(bounds) if crs == WGS84 else bounds
     return Area([[np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])]], crs)
 
 

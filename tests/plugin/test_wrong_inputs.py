@@ -15,7 +15,9 @@ from qtectonics.algorithms.adapters.inputs import Inputs
 from qtectonics.algorithms.adapters.layer_kinds import needed_kinds
 from qtectonics.algorithms.adapters.layers import takes_files
 from qtectonics.core.base.errors import InputError
+from qtectonics.core.geo.grid import Grid
 from qtectonics.core.io.rasters import open_raster
+from qtectonics.core.timeseries.reference import box
 
 SHAPES = {
     "points": ("Point", "Point(30 40)"),
@@ -96,11 +98,11 @@ def test_every_extent_is_understood_and_logged(qgis_app, typed, bounds, logged):
 
 def test_extents_as_objects_and_bad_ones(qgis_app):
     parameter = extent_parameters()[0]
-    box = QgsReferencedRectangle(
+    rectangle = QgsReferencedRectangle(
         QgsRectangle(2150000, 5750000, 2300000, 5900000), QgsCoordinateReferenceSystem("EPSG:2193")
     )
     layer = memory_layer("Point", [(2150000, 5750000), (2300000, 5900000)], "EPSG:2193")
-    for value in (box, layer):
+    for value in (rectangle, layer):
         assert understood(*parameter, value) == understood(*parameter, NEW_ZEALAND)
     for typed, message in (("2150000,2300000,5750000,5900000", "is not in degrees"), ("1,1,2,3", "is empty")):
         with pytest.raises(InputError, match=message):
@@ -114,3 +116,8 @@ def test_a_model_across_the_antimeridian(run, lon):
     raster = open_raster(run("forwardmodel", FAULT=fault, CELL_SIZE=10, EXTENT=NEW_ZEALAND)["RASTER"])
     assert 15 <= raster.grid.width <= 17
     assert raster.band("uu").max() > 0.3
+
+
+def test_the_core_takes_bounds_either_way():
+    assert Grid.with_cell_km((178, -39, -178, -37), 10) == Grid.with_cell_km((178, -39, 182, -37), 10)
+    assert box((178, -39, -178, -37)).outline()[:, 0].min() == 178
