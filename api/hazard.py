@@ -242,6 +242,8 @@ def compare_catalogue(
     period: Range = (None, None),
     completeness: float | None = None,
     area: LayerLike | None = None,
+    max_depth_km: float | None = None,
+    strain: RasterLike | None = None,
 ) -> CatalogueComparison:
     """Compare the earthquakes that happened with those that a moment-rate map predicts.
 
@@ -262,10 +264,15 @@ def compare_catalogue(
         The magnitude of completeness; by default the commonest magnitude plus 0.2.
     area
         Polygons outside which neither events nor moment count.
+    max_depth_km
+        Deeper events are left out; by default the map's seismogenic thickness plus 20 km. Events with no depth, or an
+        agency's default of 33 or 35 km, count. Blasts and other events that are not earthquakes never do.
+    strain
+        The strain-rate raster, whose mean is set beside the Kostrov sum of the events' mechanisms.
 
     Returns
     -------
-    A ``CatalogueComparison``: observed and predicted rates, the best fit, and the moment budget.
+    A ``CatalogueComparison``: observed and predicted rates, the best fit, the moment budget and the Kostrov sum.
 
     Examples
     --------
@@ -278,4 +285,5 @@ def compare_catalogue(
     named = [("The catalogue", as_catalogue(catalogue))]
     model = max_magnitude, b_value, seismic_fraction, form
     inside = None if area is None else as_layer(area).area()
-    return compare_catalogues(named, as_raster(moment), *model, period, completeness, inside)
+    rates = None if strain is None else as_raster(strain)
+    return compare_catalogues(named, as_raster(moment), *model, period, completeness, inside, max_depth_km, rates)

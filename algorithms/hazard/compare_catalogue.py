@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from .. import parameters as p
@@ -10,6 +11,7 @@ from .earthquake_rates import read_recurrence, recurrence_parameters
 from .moment_rate import moment_map
 
 if TYPE_CHECKING:
+    from ...core.hazard.kostrov import KostrovSum
     from ..adapters.job import Job
 
 _OUTPUTS = {
@@ -24,6 +26,21 @@ _OUTPUTS = {
     "MOMENT_RELEASED": "Moment released (N m)",
     "MOMENT_ACCUMULATED": "Moment accumulated (N m)",
     "MOMENT_RATIO": "Released over accumulated",
+    "MECHANISMS": "Events with a mechanism",
+}
+_TENSOR = {
+    "EXX": "exx (nanostrain/yr)",
+    "EXY": "exy (nanostrain/yr)",
+    "EYY": "eyy (nanostrain/yr)",
+    "E1": "most extensional rate, e1 (nanostrain/yr)",
+    "E2": "most compressional rate, e2 (nanostrain/yr)",
+    "AZIMUTH": "azimuth of e1 (degrees)",
+}
+_KOSTROV_OUTPUTS = {
+    **{f"KOSTROV_{name}": f"Kostrov sum: {label}" for name, label in _TENSOR.items()},
+    "KOSTROV_AZIMUTH_SIGMA": "Its uncertainty (degrees)",
+    **{f"GEODETIC_{name}": f"Geodetic mean: {label}" for name, label in _TENSOR.items()},
+    "AXES_ANGLE": "Angle from the geodetic axes to the seismic ones (degrees clockwise)",
 }
 
 
@@ -37,6 +54,13 @@ class CompareCatalogue(Algorithm):
     - observed and predicted yearly rates of events at or above each magnitude
     - the b-value and seismic fraction that fit best, for the map's moment rate and your maximum magnitude
     - the moment released against the moment accumulated
+    - if events have moment tensors or nodal planes, the strain rate that they add up to (Kostrov's sum); and with
+    the strain-rate raster, the geodetic mean beside it and the angle between their principal axes
+
+    Events deeper than the map's seismogenic thickness plus 20 km, which allows for poor depths, are left out, as are
+    blasts and other events that are not earthquakes. Those with no depth, or an agency's default of 33 or 35 km, count.
+    The default form releases 1.5 / b times the moment that it is given, so its best seismic fraction is low by that
+    factor; the moment-balanced form's is not.
 
     Choose a period in which the catalogue is complete: the plot of magnitude against time in the report shows it.
     Further catalogues are drawn beside the first, each over its own span; filter their layers to shorten it. A
@@ -56,11 +80,13 @@ class CompareCatalogue(Algorithm):
             p.number("COMPLETENESS", "Magnitude of completeness", optional=True),
             *recurrence_parameters(),
             p.features("AREA", "Only inside these polygons", "polygon", optional=True),
+            p.number("MAX_DEPTH", "Depth limit (km)", optional=True, help="By default the map's thickness plus 20 km."),
+            p.raster("STRAIN", "Strain rate", optional=True, help="To set beside the sum of the moment tensors."),
             p.several("OTHERS", "Further catalogues to draw", "point", optional=True),
             p.features_output("OUTPUT", "Observed and predicted rates", "table"),
             p.features_output("CLIPPED", "Earthquakes that were compared", "point", optional=True),
             p.report(),
-            *(p.number_output(name, label) for name, label in _OUTPUTS.items()),
+            *(p.number_output(name, label) for name, label in {**_OUTPUTS, **_KOSTROV_OUTPUTS}.items()),
         ]
 
     def execute(self, job: Job) -> None:
@@ -72,12 +98,23 @@ class CompareCatalogue(Algorithm):
         layers = [job.features("CATALOGUE"), *job.feature_layers("OTHERS")]
         catalogues = [(layer.table.source, read_catalogue(layer)) for layer in layers]
         period, mc = (job.optional_number("START"), job.optional_number("END")), job.optional_number("COMPLETENESS")
-        found = compare_catalogues(catalogues, moment, *read_recurrence(job), period, mc, area, job.progress)
+        options = period, mc, area, job.optional_number("MAX_DEPTH"), job.optional_raster("STRAIN")
+        found = compare_catalogues(catalogues, moment, *read_recurrence(job), *options, job.progress)
         observed, best, (b_value, b_sigma) = found.observed, found.balance, found.observed.complete.b_value
         job.result(EVENTS=len(observed.events), MC=observed.complete.completeness, B_OBSERVED=b_value, B_SIGMA=b_sigma)
         job.result(BEST_B=best.b_value, BEST_FRACTION=best.fraction)
         job.result(BEST_FRACTION_LOW=best.fraction_low, BEST_FRACTION_HIGH=best.fraction_high)
         job.result(MOMENT_RELEASED=observed.moment, MOMENT_ACCUMULATED=found.accumulated, MOMENT_RATIO=found.ratio)
+        _set_kostrov_results(job, found.kostrov)
         job.write_features("OUTPUT", found.columns())
         write_catalogue(job, "CLIPPED", observed.events)
         job.write_report(describe_comparison, found, moment)
+
+
+def _set_kostrov_results(job: Job, kostrov: KostrovSum) -> None:
+    from ...core.strain.tensor import principal_rates
+
+    seismic, geodetic = ([*tensor, *principal_rates(*tensor)] for tensor in (kostrov.seismic, kostrov.geodetic))
+    values = dict(zip(_KOSTROV_OUTPUTS, map(float, [*seismic, kostrov.azimuth_sigma, *geodetic, kostrov.angle])))
+    job.results.update(values)  # only the known ones are worth a line in the log
+    job.result(MECHANISMS=kostrov.count, **{name: value for name, value in values.items() if math.isfinite(value)})

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Optional
 
 import numpy as np
 from scipy import special
 
 from ..base.arrays import Array
-from ..base.errors import require
+from ..base.errors import require, require_positive
 from ..base.progress import SILENT, Progress
 from ..data.catalogue import Catalogue
 from ..data.moment import moment_from_magnitude
@@ -17,13 +18,19 @@ from ..geo.polygons import Area
 from ..geo.raster import Raster
 from ..geo.resample import sample
 from ..stats.seismicity import MIN_EVENTS, Complete, complete_part
+from .crust import MapCrust, crust_of_map
+from .kostrov import KostrovSum, kostrov_sum
 from .magnitudes import is_moment_magnitude
+from .moment_rate import Zone
 from .rate_map import total_moment_rate
-from .recurrence import Recurrence
+from .recurrence import Recurrence, note_excess
 
+Period = tuple[Optional[float], Optional[float]]  # decimal years
 _B_VALUES = np.arange(0.2, 1.4975, 0.005)
 _ONE_SIGMA = (0.158655, 0.841345)
 _TOP_BIN = 0.3  # events this close to the maximum magnitude, or above it, are counted together
+DEPTH_MARGIN_KM = 20.0  # catalogues put many crustal events this far too deep
+_DEFAULT_DEPTHS_KM = (33, 35)  # what agencies give to a shallow event whose depth they cannot find
 
 
 @dataclass(frozen=True)
@@ -87,11 +94,18 @@ class CatalogueComparison:
         ``fraction_low`` and ``fraction_high``. NaN if there are too few events.
     accumulated, ratio
         The moment that built up over the period, in N m, and the moment released over that.
+    kostrov
+        The region's mean strain rate from the events' mechanisms (``seismic``) and from the strain-rate raster
+        (``geodetic``), each as exx, exy and eyy in nanostrain/yr, and the ``angle`` between their axes in degrees.
+    max_depth_km
+        The depth below which events were left out.
     """
 
     observed: Observed
     model: Recurrence
     balance: Balance
+    kostrov: KostrovSum
+    max_depth_km: float
     others: Sequence[Observed] = ()
 
     @property
@@ -113,18 +127,51 @@ def compare_catalogues(
     b_value: float = 1.0,
     seismic_fraction: float = 1.0,
     form: str = "cutoff",
-    period: tuple[float | None, float | None] = (None, None),
+    period: Period = (None, None),
     completeness: float | None = None,
     area: Area | None = None,
+    max_depth_km: float | None = None,
+    strain: Raster | None = None,
     progress: Progress = SILENT,
 ) -> CatalogueComparison:
     """The first of the named ``catalogues`` against a moment-rate map. The others are clipped, over their own spans."""
     total = total_moment_rate(moment, area, progress.part(0, 0.5))
     model = Recurrence(total, max_magnitude, b_value, seismic_fraction, form)
-    first, *rest = ((name, events, on_map(moment, area, events.lon, events.lat)) for name, events in catalogues)
-    observed = observe(*first, period, completeness, progress)
-    others = [observe(*other, progress=progress) for other in rest]
-    return CatalogueComparison(observed, model, best_balance(observed, model, progress), others)
+    note_excess(model, progress)
+    crust = crust_of_map(moment, MapCrust(Zone().thickness, Zone().modulus_thickness), progress)
+    if max_depth_km is None:
+        max_depth_km = crust.thickness_km + DEPTH_MARGIN_KM
+        progress.info(f"The depth limit is {max_depth_km:g} km: the map's thickness, and {DEPTH_MARGIN_KM:g} km more.")
+    require_positive(max_depth_km, "The depth limit")
+
+    def observed_part(name: str, events: Catalogue, span: Period = (None, None), mc: float | None = None) -> Observed:
+        inside = on_map(moment, area, events.lon, events.lat)
+        start, end = (-np.inf if span[0] is None else span[0]), (np.inf if span[1] is None else span[1])
+        candidates = inside & (events.year >= start) & (events.year <= end)
+        foreign = _not_of_the_crust(name, events, candidates, max_depth_km, progress)
+        return observe(name, events, inside & ~foreign, span, mc, progress)
+
+    observed = observed_part(*catalogues[0], period, completeness)
+    others = [observed_part(*other) for other in catalogues[1:]]
+    summing = progress.part(0.5, 1)
+    kostrov = kostrov_sum(observed.events, observed.years, moment, crust.modulus_thickness, strain, area, summing)
+    return CatalogueComparison(observed, model, best_balance(observed, model, progress), kostrov, max_depth_km, others)
+
+
+def _not_of_the_crust(name: str, events: Catalogue, among: Array, max_depth_km: float, progress: Progress) -> Array:
+    """Which of the events are too deep, or are no earthquakes. The log counts them."""
+    deep = among & (events.depth_km > max_depth_km) & ~np.isin(events.depth_km, _DEFAULT_DEPTHS_KM)
+    if deep.any():
+        largest = np.fmax.reduce(events.magnitude[deep])
+        progress.warn(
+            f"{name}: {deep.sum()} events deeper than {max_depth_km:g} km were left out; the largest has magnitude "
+            f"{largest:g}. Raise the depth limit to count them."
+        )
+    other = among & ~deep & ~events.is_earthquake
+    if other.any():
+        kinds = ", ".join(np.unique(events.event_type[other]))
+        progress.warn(f"{name}: {other.sum()} events that are not earthquakes ({kinds}) were left out.")
+    return deep | other
 
 
 def on_map(raster: Raster, area: Area | None, lon: Array, lat: Array) -> Array:
@@ -137,7 +184,7 @@ def observe(
     name: str,
     catalogue: Catalogue,
     inside: Array,
-    period: tuple[float | None, float | None] = (None, None),
+    period: Period = (None, None),
     completeness: float | None = None,
     progress: Progress = SILENT,
 ) -> Observed:

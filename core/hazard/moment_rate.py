@@ -20,11 +20,12 @@ from ..geo.polygons import Area
 from ..geo.raster import ComputedRaster, Raster
 from ..geo.raster_units import in_unit
 from ..strain.tensor import principal_rates, second_invariant
+from .crust import MapCrust
 
 MOMENT_BANDS = ("moment_rate", "moment_rate_density")  # N m/yr in the cell, and per km²
 FORMULAS = ("ou", "savage_simpson")
 COMPONENTS = ("exx", "exy", "eyy")
-_UNITS = 1e9 * 1e3 * 1e6 * 1e-9  # GPa x km x km² x nanostrain/yr, in N m/yr
+NEWTON_METRES_PER_STRAIN = 1e9 * 1e3 * 1e6 * 1e-9  # GPa x km x km² x nanostrain/yr, in N m/yr
 _STEEP_DIP = 70
 _ZONE_FIELDS = (("dip",), ("thickness", "thickness_km"), ("modulus", "shear_modulus"), ("name", "zone"))
 
@@ -44,6 +45,10 @@ class Zone:
         require(0 < modulus < 1000, f"{self.name}: the shear modulus is {modulus:g}. Give it in GPa (crust: about 34).")
         require(0 < thickness < 1000, f"{self.name}: the thickness is {thickness:g}. Give it in km (often 10 to 20).")
         require(0 < self.dip <= 90, f"{self.name}: the dip is {self.dip:g}. Give over 0 and up to 90 degrees.")
+
+    @property
+    def modulus_thickness(self) -> float:
+        return self.shear_modulus * self.thickness
 
     @property
     def geometric_factor(self) -> float:
@@ -157,7 +162,10 @@ def moment_rates(
                 f"{zone.geometric_factor:.1f}. For a strike-slip zone, give 90 or no dip."
             )
     compute = partial(_tile_bands, strain, zones, FORMULAS.index(formula))
-    raster = ComputedRaster(strain.grid, MOMENT_BANDS, compute, {"unit": "N m/yr", "formula": formula}, "Moment rate")
+    thickest = max(zone.thickness for zone, covered in zip(zones, area) if covered)
+    crust = MapCrust(thickest, np.average([zone.modulus_thickness for zone in zones], weights=area))
+    metadata = {"unit": "N m/yr", "formula": formula, **crust.metadata()}
+    raster = ComputedRaster(strain.grid, MOMENT_BANDS, compute, metadata, "Moment rate")
     raster.tile_shape = (512, 512)
     return MomentRates(raster, zones, formula, area, ou, savage)
 
@@ -194,7 +202,7 @@ def moment_density(tensor: Array, numbers: Array, zones: Sequence[Zone], formula
         factors = [2.0] * len(zones)
         e1, e2, _ = principal_rates(*tensor)
         strain_rate = np.max(np.abs([e1, e2, e1 + e2]), axis=0)
-    per_strain = [_UNITS * factor * zone.shear_modulus * zone.thickness for factor, zone in zip(factors, zones)]
+    per_strain = [NEWTON_METRES_PER_STRAIN * factor * zone.modulus_thickness for factor, zone in zip(factors, zones)]
     return np.array([*per_strain, np.nan])[numbers] * strain_rate
 
 

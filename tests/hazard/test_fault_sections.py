@@ -64,3 +64,11 @@ def test_a_depth_field_replaces_the_thickness_and_one_rate_serves_all_faults(run
     assert deficits(result) == pytest.approx([24, 40], rel=0.002)
     with pytest.raises(QgsProcessingException, match="the depth in 'wrong' is -999"):
         run("faultmomentrate", INPUT=layer, DEPTH_FIELD="wrong")
+
+
+def test_units_in_the_fields_names_are_used(run):
+    layer = sections(**{"rate (cm/yr)": [2.0], "error": [0.1], "base_m": [12000.0]})
+    result = run(
+        "faultmomentrate", INPUT=layer, SLIP_RATE_FIELD="rate (cm/yr)", SIGMA_FIELD="error", DEPTH_FIELD="base_m"
+    )
+    assert [*deficits(result), *deficits(result, "m0_sigma")] == pytest.approx([240, 12], rel=0.002)

@@ -16,6 +16,7 @@ from ....core.hazard.comparison import Balance, CatalogueComparison, Observed, b
 from ....core.hazard.fault_moment import FaultMoment
 from ....core.hazard.recurrence import FORMS, Recurrence
 from ...adapters.report import Report, draw_raster
+from .kostrov import describe_kostrov
 
 _COLOURS = ("#111111", "#1b9e77", "#7570b3", "#e6ab02", "#a6761d")
 _PREDICTED, _FITTED = "#b2182b", "#2166ac"
@@ -24,7 +25,7 @@ _LARGEST_FAULTS = 20
 
 def describe_comparison(report: Report, comparison: CatalogueComparison, moment: Raster) -> None:
     catalogues, model = [comparison.observed, *comparison.others], comparison.model
-    report.facts({"Moment rate of the map (N m/yr)": model.moment_rate})
+    report.facts({"Moment rate of the map (N m/yr)": model.moment_rate, "Depth limit (km)": comparison.max_depth_km})
     report.table(
         {
             "Catalogue": [_short(observed) for observed in catalogues],
@@ -48,6 +49,8 @@ def describe_comparison(report: Report, comparison: CatalogueComparison, moment:
         _draw_budget(budget, catalogues[0], model)
     with report.figure("The first catalogue's complete events on the moment-rate map.", height=4.5) as axes:
         _draw_map(axes, catalogues[0], moment)
+    if comparison.kostrov.count:
+        describe_kostrov(report, comparison.kostrov)
 
 
 def _short(observed: Observed) -> str:
@@ -71,6 +74,7 @@ def _describe_forms(report: Report, observed: Observed, model: Recurrence) -> No
             "One sigma above": [round(fit.fraction_high, 2) for fit in fits],
         }
     )
+    report.text("The cutoff form (Ou 2020) releases 1.5 / b times its moment, so its fraction is low by that factor.")
 
 
 def _draw_rates(axes: Any, catalogues: Sequence[Observed], model: Recurrence, balance: Balance) -> None:
