@@ -31,7 +31,7 @@ __all__ = [
 ]
 
 Range = tuple[Optional[float], Optional[float]]
-_COLUMN_ROLES = ("date", "time", "lon", "lat", "depth", "magnitude", "type", "id", *DATE_PARTS)
+_COLUMN_ROLES = ("date", "time", "lon", "lat", "depth", "magnitude", "type", "id", "event_type", *DATE_PARTS)
 
 
 def moment_rate(
@@ -197,6 +197,7 @@ def read_catalogue(
     columns: Mapping[str, str] | None = None,
     date_format: str = "auto",
     utc_offset: float | None = None,
+    depth_unit: str = "auto",
 ) -> Catalogue:
     """Read an earthquake catalogue. Every event is kept, and magnitudes are not converted.
 
@@ -205,19 +206,24 @@ def read_catalogue(
     Parameters
     ----------
     path
-        A Global CMT ndk file, or a text table or Excel sheet such as those of ISC-GEM, USGS ComCat and FDSN.
+        A QuakeML, ISF (IMS1.0), Global CMT ndk, Nordic, ZMAP or EQT file, or a text table or Excel sheet such as
+        those of ISC-GEM, USGS ComCat and FDSN.
     columns
         The column for each role that the header does not make plain, as in ``{"magnitude": "ML"}``. The roles are
-        date, time, lon, lat, depth, magnitude, type and id, and year, month, day, hour, minute and second.
+        date, time, lon, lat, depth, magnitude, type, id and event_type, and year, month, day, hour, minute and second.
     date_format
         Needed only if the dates do not show it: "dmy", "mdy", "excel", "unix" or "unix_ms".
     utc_offset
         The file's time zone, in hours ahead of UTC. Without it, times are UTC unless the file states a zone.
+    depth_unit
+        That of the depths, such as "m". Without it, they are in km unless the header or the format gives a unit.
 
     Returns
     -------
     The events, as the arrays ``time`` (ISO 8601, UTC), ``year`` (decimal), ``lon``, ``lat`` (degrees), ``depth_km``,
-    ``magnitude``, ``magnitude_type`` and ``event``. A mask picks some: ``events[events.magnitude >= 5]``.
+    ``magnitude``, ``magnitude_type``, ``event`` and ``event_type``. Mechanisms are in ``moment`` (N m), ``tensor``
+    (N m; mrr, mtt, mpp, mrt, mrp and mtp, with r up, t south and p east) and ``planes`` (strike, dip and rake, twice).
+    A mask picks some events: ``events[events.is_earthquake & (events.magnitude >= 5)]``.
 
     Examples
     --------
@@ -228,7 +234,7 @@ def read_catalogue(
     require_choice(date_format, ("auto", "dmy", "mdy", "excel", "unix", "unix_ms"), "The date format")
     for role in columns or {}:
         require_choice(role, _COLUMN_ROLES, "The role")
-    return read_catalogue_file(path, columns, date_format, utc_offset)[0]
+    return read_catalogue_file(path, columns, date_format, utc_offset, depth_unit=depth_unit)[0]
 
 
 def compare_catalogue(

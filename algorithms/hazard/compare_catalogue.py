@@ -98,8 +98,9 @@ class CompareCatalogue(Algorithm):
         layers = [job.features("CATALOGUE"), *job.feature_layers("OTHERS")]
         catalogues = [(layer.table.source, read_catalogue(layer)) for layer in layers]
         period, mc = (job.optional_number("START"), job.optional_number("END")), job.optional_number("COMPLETENESS")
-        options = period, mc, area, job.optional_number("MAX_DEPTH"), job.optional_raster("STRAIN")
-        found = compare_catalogues(catalogues, moment, *read_recurrence(job), *options, job.progress)
+        deepest, strain = job.optional_number("MAX_DEPTH"), job.optional_raster("STRAIN")
+        model = read_recurrence(job)
+        found = compare_catalogues(catalogues, moment, *model, period, mc, area, deepest, strain, job.progress)
         observed, best, (b_value, b_sigma) = found.observed, found.balance, found.observed.complete.b_value
         job.result(EVENTS=len(observed.events), MC=observed.complete.completeness, B_OBSERVED=b_value, B_SIGMA=b_sigma)
         job.result(BEST_B=best.b_value, BEST_FRACTION=best.fraction)

@@ -19,38 +19,47 @@ DATE_FORMATS = {
     "unix": "Seconds since 1970",
     "unix_ms": "Milliseconds since 1970",
 }
+DEPTH_UNITS = {"auto": "As the file states, or else km", "km": "Kilometres", "m": "Metres"}
 COLUMNS = {
     "time": "Time of day",
     "lon": "Longitude",
     "lat": "Latitude",
-    "depth": "Depth (km)",
+    "depth": "Depth",
     "magnitude": "Magnitude",
     "type": "Magnitude type",
+    "event_type": "Event type",
 }
 
 
 class ImportCatalogue(Algorithm):
     """Reads an earthquake catalogue into a point layer drawn by magnitude.
 
-    It reads Global CMT ndk files, and any text table or Excel sheet by its header: ISC-GEM, USGS ComCat, FDSN text
-    and national catalogues in a dozen languages. Where the header is missing or not recognised, give the columns'
-    names or numbers under the advanced parameters. The log states which columns were used.
+    It reads QuakeML, ISF (IMS1.0), Global CMT ndk, SEISAN's Nordic, ZMAP and Chinese EQT files, and any text table or
+    Excel sheet by its header: ISC-GEM, USGS ComCat, FDSN text and national catalogues in a dozen languages. Where the
+    header is missing or not recognised, give the columns' names or numbers under the advanced parameters. The log
+    states which format and columns were used.
 
     The output has the fields time (ISO 8601 text, UTC), year (decimal), depth_km, magnitude, magnitude_type and
     event. Every event is kept: those before 1900 or BC, with an unknown month or day (their year is that of the first
     possible day), and those without a magnitude. Of several magnitude columns, each event takes the first that it
     has of: the preferred magnitude, Mw, MS, mB, mb, ML, Md. Magnitudes are not converted.
+
+    Where the file has them, event_type tells blasts from earthquakes, and mechanisms are kept: m0 and the tensor mrr,
+    mtt, mpp, mrt, mrp, mtp in N m (r up, t south, p east), and the planes strike1, dip1, rake1, strike2, dip2, rake2.
     """
 
     key = "importcatalogue"
     title = "Import earthquake catalogue"
-    keywords = "catalog seismicity isc-gem cmt ndk comcat usgs historical"
+    keywords = (
+        "catalog seismicity isc-gem cmt ndk quakeml isf ims zmap nordic seisan eqt mechanism comcat usgs historical"
+    )
 
     def declare(self) -> list[Any]:
         rare: dict[str, Any] = {"optional": True, "advanced": True}
         return [
             p.file("INPUT", "Catalogue file"),
             p.choice("DATE_FORMAT", "Date format", DATE_FORMATS, help="Needed only if the dates do not show it."),
+            p.choice("DEPTH_UNIT", "Unit of depth", DEPTH_UNITS, advanced=True),
             p.number(
                 "UTC_OFFSET",
                 "Time zone of the file (hours ahead of UTC)",
@@ -75,8 +84,8 @@ class ImportCatalogue(Algorithm):
         from ...core.io.catalogue import read_catalogue_file
         from ..adapters.catalogue import write_catalogue
 
-        options = job.choice("DATE_FORMAT"), job.optional_number("UTC_OFFSET")
-        catalogue, others = read_catalogue_file(job.path("INPUT"), _named_columns(job), *options, job.progress)
+        options = job.choice("DATE_FORMAT"), job.optional_number("UTC_OFFSET"), job.progress, job.choice("DEPTH_UNIT")
+        catalogue, others = read_catalogue_file(job.path("INPUT"), _named_columns(job), *options)
         kept = {f"source_{n}" if n.lower() in catalogue.columns() else n: cells for n, cells in others.items()}
         write_catalogue(job, "OUTPUT", catalogue, kept if job.boolean("KEEP_COLUMNS") else None)
         job.result(EVENTS=len(catalogue))

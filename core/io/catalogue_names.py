@@ -6,7 +6,8 @@ import re
 from collections.abc import Mapping
 
 from ..base.errors import require
-from ..base.table import Table, name_key, plain
+from ..base.table import Table, bare_key, name_key, plain
+from ..base.units import bare_name
 
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 MAGNITUDE_SCALES = ("Mw", "MS", "mB", "mb", "ML", "Md")  # in order of preference
@@ -14,19 +15,20 @@ MAGNITUDE_SCALES = ("Mw", "MS", "mB", "mb", "ML", "Md")  # in order of preferenc
 # English, Spanish, Portuguese, Italian, French, German, Turkish, Indonesian, Greek, Russian, Chinese and Japanese
 _SPELLINGS = {
     "lon": "lon longitude long lng lond londef longitud longitudine lange laenge langengrad boylam bujur "
-    "γεωγραφικόμήκος γεωγρμήκος долгота 经度 震中经度 东经 經度 経度 evlo x",
+    "γεωγραφικόμήκος γεωγρμήκος долгота 经度 经 震中经度 东经 經度 経度 evlo x",
     "lat": "lat latitude latd latdef latitud latitudine breite breitengrad enlem lintang γεωγραφικόπλάτος "
-    "γεωγρπλάτος широта 纬度 震中纬度 北纬 緯度 evla y",
+    "γεωγρπλάτος широта 纬度 纬 震中纬度 北纬 緯度 evla y",
     "depth": "depth dep depdef focaldepth profundidad prof profundidade profondita profondeur tiefe herdtiefe derinlik "
     "der derinlık kedalaman βάθος глубина 深度 震源深度 深さ evdp",
-    "magnitude": "magnitude mag prefmag magnitudevalue magnitud magnitudo starke staerke buyukluk buyuklük xm "
+    "magnitude": "magnitude mag prefmag magsize magnitudevalue magnitud magnitudo starke staerke buyukluk buyuklük xm "
     "μέγεθος магнитуда 震级 震級 規模 マグニチュード",
     "type": "magnitudetype magtype mtype typemag magscale magnitudescale tipomagnitud tipodemagnitud tipomag "
     "tipomagnitudo typedemagnitude magnitudentyp 震级类型 типмагнитуды",
     "id": "eventid id evid event eqid publicid unid evento",
-    "date": "datetime origintime origindatetime date origindate eventdate eventtime timestamp utcdatetime fechahora "
-    "fechayhora fecha data dataora datahora tempoorigine dateheure datum tarih olustarihi tanggal ημερομηνία "
-    "χρόνοςγένεσης дата датаивремя 发震时刻 发震时间 发震日期 日期 地震時間 発生日時 地震の発生日",
+    "date": "datetime origintime origindatetime date origindate eventdate eventtime timestamp timestring "
+    "utcdatetime fechahora fechayhora fecha data dataora datahora tempoorigine dateheure datum tarih "
+    "olustarihi tanggal ημερομηνία χρόνοςγένεσης дата датаивремя "
+    "发震时刻 发震时间 发震日期 日期 地震時間 発生日時 地震の発生日",
     "time": "time origintime otime timeofday hora ora heure zeit uhrzeit herdzeit saat oluszamani oluşzamanı "
     "zaman waktu jam ώρα время 时间 发震时刻 发震时间 時刻 地震の発生時刻",
     "year": "year yr yyyy yy decimalyear decyear ano anio anno annee an jahr yil yıl tahun έτος год 年 年份",
@@ -36,6 +38,7 @@ _SPELLINGS = {
     "minute": "minute min mi mn minuto minuten dakika menit минута мин 分",
     "second": "second sec se ss seconds segundo seg secondo seconde sekunde saniye detik секунда сек 秒",
 }
+_EVENT_TYPE_SPELLINGS = "eventtype evtype etype 事件类型 地震类型 type tipo tip"
 _DECORATION = re.compile(
     r"^(epicent(re|er|ral)|hypocent(re|er)|centroid|origin|event|preferred)|(deg(rees?)?|dd|km|utc|gmt|m|[ne])$"
 )
@@ -57,13 +60,14 @@ def find_columns(table: Table, named: Mapping[str, str]) -> dict[str, str]:
     columns = {role: _named_column(table, name) for role, name in named.items()}
     if not {"date", *DATE_PARTS} & set(named):
         columns.update({part: name for part, name in _date_by_initials(table).items() if name not in columns.values()})
-    for bare in (False, True):
-        keys = {_DECORATION.sub("", name_key(n)) if bare else name_key(n): n for n in reversed(table.names)}
+    for key in (name_key, _undecorated_key, bare_key, lambda name: _undecorated_key(bare_name(name))):
+        keys = {key(name): name for name in reversed(table.names)}
         for role, spellings in _SPELLINGS.items():
             found = (keys.get(name_key(spelling)) for spelling in spellings.split())
             if name := next((name for name in found if name and name not in columns.values()), None):
                 columns.setdefault(role, name)
     _settle_dates(table, columns, named)
+    _add_bare_type(table, columns)
     if "magnitude" not in named:
         _add_magnitudes(table, columns)
     has_size = {"magnitude", "moment", *MAGNITUDE_SCALES} & set(columns)
@@ -76,6 +80,25 @@ def find_columns(table: Table, named: Mapping[str, str]) -> dict[str, str]:
         "numbers under the advanced parameters.",
     )
     return columns
+
+
+def event_type_column(table: Table, columns: Mapping[str, str]) -> str | None:
+    """The column that tells earthquakes from blasts and the like, of those that have no other role."""
+    name = columns.get("event_type") or table.find(*_EVENT_TYPE_SPELLINGS.split())
+    return None if name in columns.values() and "event_type" not in columns else name
+
+
+def _undecorated_key(name: str) -> str:
+    return _DECORATION.sub("", name_key(name))
+
+
+def _add_bare_type(table: Table, columns: dict[str, str]) -> None:
+    """A column headed only "type" is that of the magnitudes if it holds scales."""
+    for name in table.names:
+        if re.fullmatch(r"type(_\d+)?", name, re.I) and name not in columns.values():
+            cells = list(filter(None, table.text(name)))
+            if sum(bool(scale_of(cell)) for cell in cells) > len(cells) / 2:
+                columns.setdefault("type", name)
 
 
 def _named_column(table: Table, name: str) -> str:

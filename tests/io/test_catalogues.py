@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from catalogue_support import event, read
 from qgis.core import QgsProcessingException
 from qgis_support import as_layer, memory_layer, table_of
 
@@ -7,17 +8,6 @@ from qtectonics.algorithms.adapters.catalogue import read_catalogue
 from qtectonics.algorithms.adapters.features import read_features
 from qtectonics.core.base.errors import InputError
 from qtectonics.core.io.catalogue import read_catalogue_file
-
-
-def read(tmp_path, text, **options):
-    path = tmp_path / "events.csv"
-    path.write_text(text, encoding="utf-8")
-    return read_catalogue_file(path, **options)[0]
-
-
-def event(catalogue, row=0):
-    numbers = [getattr(catalogue, name)[row] for name in ("lon", "lat", "depth_km", "magnitude")]
-    return catalogue.time[row], pytest.approx(numbers, abs=0.005, nan_ok=True), catalogue.magnitude_type[row]
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def describe_kostrov(report: Report, kostrov: KostrovSum) -> None:
     if np.isfinite(kostrov.angle):
         report.facts({"Angle from the geodetic axes to the seismic ones (degrees clockwise)": kostrov.angle})
         tensors["Geodesy"] = kostrov.geodetic
-    caption = "Principal strain rates, with north up, each on its own scale. Arrows point out for extension and in for shortening."
+    caption = "Principal strain rates, with north up. Arrows point out for extension, in for shortening."
     with report.figure(caption, columns=len(tensors)) as panels:
         for axes, (title, tensor) in zip(np.atleast_1d(panels), tensors.items()):
             _draw_cross(axes, tensor)

@@ -1,0 +1,139 @@
+"""The IASPEI Seismic Format (ISF) of the ISC's bulletin, and IMS1.0, which it extends."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..data.catalogue import Catalogue
+from .catalogue_events import NO_MECHANISM, Event, FixedLine, catalogue_of, event_type_name, fixed_lines
+from .catalogue_names import MAGNITUDE_SCALES, scale_of
+
+_TITLE = re.compile(r"event\s+(\S*\d\S*)", re.I)
+_ORIGIN_HEADER = re.compile(r"\s*date\s+time\s+err\s+rms\s+latitude\s+longitude", re.I)
+_DATED = re.compile(r"\d{4}/\d\d/\d\d \d\d:")
+_MAGNITUDE_HEADER = re.compile(r"\s*magnitude\s+err\s+nsta", re.I)
+_OTHER_HEADER = re.compile(r"\s*(sta\s+dist|net\s+sta|year\s+volume|effects\s|stop\b|data_type\s|begin\s|</pre>)", re.I)
+_DATE_PARTS = ((1, 4), (6, 7), (9, 10), (12, 13), (15, 16), (18, 22))
+_TENSOR_STARTS = (27, 34, 41, 48, 62, 55)  # the format has MTP before MPR
+_GLOBAL_CMT = ("GCMT", "HRVD")
+
+
+@dataclass
+class _Origin:
+    line: FixedLine
+    comments: list[FixedLine] = field(default_factory=list)
+
+    @property
+    def identifier(self) -> str:
+        return self.line.text(129, 139)
+
+    def below(self, keyword: str) -> list[FixedLine]:
+        """The lines of the first formatted comment of this kind, after its header."""
+        starts = [index for index, line in enumerate(self.comments) if line.text(3, 20).startswith(f"#{keyword}")]
+        following = self.comments[starts[0] + 1 :] if starts else []
+        ends = (index for index, line in enumerate(following) if not line.content.startswith((" (# ", " (+ ")))
+        return following[: next(ends, None)]
+
+
+def is_isf(lines: Sequence[str]) -> bool:
+    """Whether the lines are in this format."""
+    return any(map(_ORIGIN_HEADER.match, lines[:300]))
+
+
+def parse_isf(lines: Sequence[str], source: str) -> Catalogue:
+    """Each event at its prime origin, else its last; with an Mw, else that origin's magnitude, else any."""
+    return catalogue_of([_event(block) for block in _event_blocks(fixed_lines(lines, source))], source)
+
+
+def _event_blocks(lines: Sequence[FixedLine]) -> Iterator[list[FixedLine]]:
+    starts = [index for index, line in enumerate(lines) if _TITLE.match(line.content)]
+    for start, end in zip([0, *starts], [*starts, len(lines)]):
+        block = [line for line in lines[start:end] if line.content]
+        if any(_ORIGIN_HEADER.match(line.content) or _DATED.match(line.content) for line in block):
+            yield block
+
+
+def _sections(block: Sequence[FixedLine]) -> tuple[list[_Origin], list[FixedLine]]:
+    """An event's origins with their comments, and its magnitude lines. Phases and references are passed over."""
+    origins: list[_Origin] = []
+    magnitudes, section = [], ""
+    for line in block:
+        if _ORIGIN_HEADER.match(line.content):
+            if origins:
+                raise line.damaged("these origins have no 'Event' line above them")
+            section = "origins"
+        elif _MAGNITUDE_HEADER.match(line.content):
+            section = "magnitudes"
+        elif _OTHER_HEADER.match(line.content):
+            section = ""
+        elif line.content.lstrip().startswith("("):
+            if section == "origins" and origins:
+                origins[-1].comments.append(line)
+        elif _DATED.match(line.content) and not (origins or section):  # the header is missing
+            section = "origins"
+            origins.append(_Origin(line))
+        elif section == "origins" and any(map(str.isdigit, line.text(1, 10))):
+            origins.append(_Origin(line))
+        elif section == "magnitudes" and re.fullmatch(r"-?\d*\.\d+", line.text(7, 10)):
+            magnitudes.append(line)
+    return origins, magnitudes
+
+
+def _event(block: Sequence[FixedLine]) -> Event:
+    title, (origins, magnitudes) = _TITLE.match(block[0].content), _sections(block)
+    event = Event(block[0].row, event=title[1] if title else "")
+    if not origins:
+        return event
+    marked = [origin for origin in origins if any("#PRIME" in line.content.upper() for line in origin.comments)]
+    prime = (marked or origins)[-1]
+    line = prime.line
+    event.date = line.date(*(line.number(*columns) for columns in _DATE_PARTS))
+    event.lat, event.lon, event.depth_km = line.number(37, 44), line.number(46, 54), line.number(72, 76)
+    types = (event_type_name(origin.line.text(116, 117)) for origin in (prime, *reversed(origins)))
+    event.event_type = next(filter(None, types), "")
+    if magnitudes:
+        best = min(magnitudes, key=lambda magnitude: _rank(magnitude, prime))
+        event.magnitude, event.magnitude_type = best.number(7, 10), best.text(1, 5)
+    return _with_mechanism(event, origins)
+
+
+def _rank(magnitude: FixedLine, prime: _Origin) -> tuple[bool, bool, bool, int]:
+    """Lowest for the best magnitude. One that is only a bound comes last."""
+    kind, scale = magnitude.text(1, 5), scale_of(magnitude.text(1, 5))
+    is_bound, is_prime = magnitude.text(6) in ("<", ">"), magnitude.text(31, 41) == prime.identifier
+    place = MAGNITUDE_SCALES.index(scale) if scale else len(MAGNITUDE_SCALES)
+    return is_bound, not kind.lower().startswith("mw"), not is_prime, place
+
+
+def _with_mechanism(event: Event, origins: Sequence[_Origin]) -> Event:
+    """Of the origins' mechanisms, a whole tensor before planes alone, and Global CMT's before the others."""
+    solutions = []
+    for origin in sorted(origins, key=lambda origin: origin.line.text(119, 127) not in _GLOBAL_CMT):
+        moment, tensor = _moment_tensor(origin.below("MOMTENS"))
+        solutions.append((moment, tensor, _planes(origin.below("FAULT_PLANE"))))
+
+    def lacks(solution: tuple[float, Sequence[float], Sequence[float]]) -> list[bool]:
+        moment, tensor, planes = solution
+        return [math.isnan(value) for value in (sum(tensor), sum(planes[:3]), moment)]
+
+    moment, tensor, planes = min(solutions, key=lacks)
+    return replace(event, moment=moment, tensor=tensor, planes=planes)
+
+
+def _moment_tensor(lines: Sequence[FixedLine]) -> tuple[float, Sequence[float]]:
+    """In N m. Only the line of values has an exponent; the others are a second header and the errors."""
+    for line in lines:
+        if line.text(12, 13).isdigit():
+            scale = 10 ** line.number(12, 13)
+            return scale * line.number(15, 19), [scale * line.number(start, start + 5) for start in _TENSOR_STARTS]
+    return math.nan, NO_MECHANISM
+
+
+def _planes(lines: Sequence[FixedLine]) -> Sequence[float]:
+    """The second plane of a solution is on a line that starts with a plus."""
+    pair = [*lines[:1], *(line for line in lines[1:2] if line.text(3) == "+")]
+    angles = [line.number(*columns) for line in pair for columns in ((19, 25), (26, 31), (32, 39))]
+    return [*angles, *NO_MECHANISM][:6]
