@@ -14,13 +14,13 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
 from ..base.table import MISSING, Table, parse_number, plain
-from ..base.units import converts, unit_factor
 from ..data.catalogue import Catalogue, time_columns
 from ..data.moment import magnitude_from_moment
 from ..geo import geodesy
 from .catalogue_events import DEEPEST_KM, DEPTH_PLACEHOLDERS, MAGNITUDE_PLACEHOLDERS, MAGNITUDE_RANGE, event_type_name
 from .catalogue_mechanisms import table_planes, table_tensors
 from .catalogue_names import DATE_PARTS, MAGNITUDE_SCALES, event_type_column, find_columns, scale_of
+from .columns import degrees, without_totals
 
 _DAY_NUMBER = re.compile(r"\d{5}([.,]\d*)?")
 _SEXAGESIMAL = re.compile(r"(\d+) ?[°度] ?(\d+(?:[.,]\d+)?) ?['′’分](?: ?(\d+(?:[.,]\d+)?) ?(?:[\"”秒]|['′]{2}))?")
@@ -41,6 +41,7 @@ def parse_catalogue_table(
     table: Table, options: TableOptions, progress: Progress = SILENT
 ) -> tuple[Catalogue, dict[str, list[str]]]:
     """The events, and the columns that are not among their basic fields, as text."""
+    table = without_totals(table)
     columns = find_columns(table, options.named)
     others = {name: table.text(name) for name in table.names if name not in columns.values()}
     if name := event_type_column(table, columns):
@@ -161,20 +162,18 @@ def _degrees(table: Table, name: str) -> Array:
         return f"{sum(part / 60**place for place, part in enumerate(parts)):.8f}"
 
     def signed(cell: str) -> str:
+        if parse_number(cell) in (-999, -9999, 999, 9999):
+            return ""
         match = _HEMISPHERE.fullmatch(_SEXAGESIMAL.sub(decimal, plain(cell)))
         if not match:
             return cell
         return f"-{match[2].lstrip('+-')}" if (match[1] + match[3]).upper() in ("S", "W") else match[2]
 
-    values = _tidied_numbers(table, name, signed)
-    values[np.isin(values, (-999, -9999, 999, 9999))] = np.nan
-    if converts(table.unit(name), "degrees"):
-        values *= unit_factor(table.unit(name), "degrees")
-    return -values if table.unit(name).strip("°º ") in ("s", "w") and not np.any(values < 0) else values
+    return degrees(_tidied(table, name, signed), name)
 
 
-def _tidied_numbers(table: Table, name: str, tidy: Callable[[str], str]) -> Array:
-    return replace(table, columns={**table.columns, name: [tidy(cell) for cell in table.text(name)]}).numbers(name)
+def _tidied(table: Table, name: str, tidy: Callable[[str], str]) -> Table:
+    return replace(table, columns={**table.columns, name: [tidy(cell) for cell in table.text(name)]})
 
 
 def _depths(table: Table, columns: Mapping[str, str], chosen_unit: str, progress: Progress) -> Array:
@@ -183,7 +182,7 @@ def _depths(table: Table, columns: Mapping[str, str], chosen_unit: str, progress
     name = columns["depth"]
     unit = table.stated_unit("km", name, chosen=chosen_unit) or ("km" if chosen_unit == "auto" else chosen_unit)
     factor = table.factor(name, "km", unit)
-    depth = _tidied_numbers(table, name, lambda cell: cell.removesuffix("km") if factor == 1 else cell)
+    depth = _tidied(table, name, lambda cell: cell.removesuffix("km") if factor == 1 else cell).numbers(name)
     if np.sum(depth < 0) <= np.sum(depth > 0):
         depth[np.isin(depth, DEPTH_PLACEHOLDERS) & ((depth < 0) | (factor == 1))] = np.nan  # 999 m is a real depth
     depth = depth * factor

@@ -203,15 +203,11 @@ def test_bad_files_are_refused(tmp_path, text, options, message):
         read(tmp_path, text, **options)
 
 
-@pytest.mark.parametrize("last", ["Total,,106.6,13.4,4.3", ",Total,,,4.3"])
+@pytest.mark.parametrize("last", ["Total,,,,4.3", "Total,,106.6,13.4,4.3", ",Total,,,4.3", "Mean,,53.3,6.7,2.15"])
 def test_a_totals_row_is_never_an_event(tmp_path, caplog, last):
-    try:
-        catalogue = read(tmp_path, f"id,time,lat,lon,mag\na,2021-03-04,53.3,6.7,2.4\nb,2021-03-05,53.3,6.7,1.9\n{last}")
-    except InputError as error:
-        assert "line 4" in str(error)
-    else:
-        assert len(catalogue) == 2
-        assert "line 4" in caplog.text
+    catalogue = read(tmp_path, f"id,time,lat,lon,mag\na,2021-03-04,53.3,6.7,2.4\nb,2021-03-05,53.3,6.7,1.9\n{last}")
+    assert len(catalogue) == 2
+    assert "line 4" in caplog.text
 
 
 @pytest.mark.parametrize(
