@@ -110,7 +110,8 @@ def test_nothing_that_qt6_removed():
     removed = re.compile(
         r"\.exec_\(|QRegExp\b|QDesktopWidget|qRegisterResourceData|\.toTime_t\(|QVariant\.\w|backend_qt5"
     )
-    assert not [file.name for file in SOURCES if removed.search(file.read_text(encoding="utf-8"))]
+    fallback = re.compile(r"backend_qtagg .*\nexcept ModuleNotFoundError:.*\n.*backend_qt5agg")  # for old matplotlib
+    assert not [file.name for file in SOURCES if removed.search(fallback.sub("", file.read_text(encoding="utf-8")))]
 
 
 def test_metadata_and_package_list():
