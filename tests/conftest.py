@@ -11,17 +11,18 @@ from windows_rules import no_working_file_is_left_open, windows_file_locks  # no
 ROOT = Path(__file__).resolve().parent.parent
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-HAS_QGIS = importlib.util.find_spec("qgis") is not None
-if not HAS_QGIS:
-    import without_qgis
-
-    without_qgis.install()
-
 _spec = importlib.util.spec_from_file_location(
     "qtectonics", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)]
 )
 sys.modules["qtectonics"] = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(sys.modules["qtectonics"])
+
+HAS_QGIS = importlib.util.find_spec("qgis") is not None
+if not HAS_QGIS:
+    import without_qgis
+
+    without_qgis.install()
+    collect_ignore = ["plugin"]
 
 
 def pytest_collection_modifyitems(config, items):

@@ -42,3 +42,6 @@ class Importer:
 
 def install():
     sys.meta_path.append(Importer())
+    import headless
+
+    headless.qgis_environment = needs_qgis  # every QGIS program is started with it, and would use its own Python

@@ -76,7 +76,8 @@ def principal_rates(exx: Array, exy: Array, eyy: Array) -> tuple[Array, Array, A
     """The most extensional rate, the most compressional one, and the azimuth of the first (0 to 180 degrees)."""
     centre, radius = (exx + eyy) / 2, np.hypot(exy, (exx - eyy) / 2)  # of Mohr's circle
     from_east = np.degrees(np.arctan2(2 * exy, exx - eyy)) / 2  # anticlockwise
-    return centre + radius, centre - radius, (90 - from_east) % 180
+    with np.errstate(invalid="ignore"):  # numpy 1.20 warns of the remainder of NaN
+        return centre + radius, centre - radius, (90 - from_east) % 180
 
 
 def strain_bands(tensor: Tensor, sigma: Tensor | None = None) -> dict[str, Array]:
