@@ -33,7 +33,8 @@ def strain_rate(velocity: RasterLike, *, smoothing_km: float = 25.0, sliding: bo
     -------
     The bands ``exx, exy, eyy, second_invariant, dilatation, max_shear, rotation``, then the principal rates and the
     sigmas. Strain is in nanostrain/yr, extension positive, with tensor shear. Rotation is in nanoradian/yr,
-    anticlockwise positive. The second invariant is the root of exx² + 2 exy² + eyy².
+    anticlockwise positive. The second invariant is the root of exx² + 2 exy² + eyy². The sigmas include what smoothing
+    takes away; ``noise_exx, noise_exy, noise_eyy`` are the noise alone.
 
     Examples
     --------

@@ -24,7 +24,9 @@ class StrainRate(Algorithm):
     Rates are in nanostrain/yr, extension positive, with tensor shear. The bands are exx, exy, eyy, second_invariant
     (the root of exx² + 2 exy² + eyy²), dilatation, max_shear, rotation (nanoradian/yr, anticlockwise),
     second_invariant_3d, the principal rates e1 and e2, and e1_azimuth. The sigma bands that follow allow for spatially
-    correlated noise and ramp errors.
+    correlated noise, ramp errors, and what smoothing takes away, which is estimated from the data. At a fault that
+    loss is most of the sigma, and the true peak is higher than the map's, not lower. In strong correlated noise, blocks
+    of 50 km can hide part of the loss. The last bands, noise_exx, noise_exy and noise_eyy, are the noise alone.
     """
 
     key = "strainrate"

@@ -17,7 +17,7 @@ from ..data.noise import gaussian_correlation, stationary_fields
 from ..geo.raster import Raster
 from ..geo.raster_units import band_unit, in_unit
 from ..geo.resample import preview
-from ..strain.tensor import SIGMA_BANDS
+from ..strain.tensor import NOISE_BANDS, SIGMA_BANDS
 from ..velocity.reference import check_tied
 from .moment_rate import COMPONENTS, Zone, moment_density, zone_numbers
 
@@ -47,8 +47,9 @@ def moment_errors(
     check_tied([strain], progress)
     if not set(SIGMA_BANDS) <= set(strain.bands):
         return MomentErrors()
-    strain = in_unit(strain, "nanostrain/yr", [*COMPONENTS, *SIGMA_BANDS], assumed=band_unit(strain, COMPONENTS[0]))
-    grid, values = preview(strain, [*COMPONENTS, *SIGMA_BANDS], _SAMPLE_CELLS)
+    bands, share = _noise_bands(strain)
+    strain = in_unit(strain, "nanostrain/yr", [*COMPONENTS, *bands], assumed=band_unit(strain, COMPONENTS[0]))
+    grid, values = preview(strain, [*COMPONENTS, *bands], _SAMPLE_CELLS)
     numbers = zone_numbers(grid, zones)
     known = np.isfinite(values).all(axis=0) & (numbers < len(zones))
     if not known.any():
@@ -60,7 +61,7 @@ def moment_errors(
 
     resolution = float(strain.metadata.get("resolution_km", _DEFAULT_RESOLUTION_CELLS * max(strain.grid.pixel_km())))
     fields = _unit_noise(grid.shape, grid.pixel_km(), resolution, seed)
-    noise = sigma * math.sqrt(float(strain.metadata.get("noise_share", 1)))
+    noise = sigma * math.sqrt(share)
     draws = (noise * [next(fields)[known] for _ in COMPONENTS] for _ in progress.each(range(_DRAWS)))
     alone, plus, minus = np.array([[rate(e), rate(tensor + e), rate(tensor - e)] for e in draws]).T
     scale = total / rate(tensor) if rate(tensor) else 1.0  # from the sample of cells to all of them
@@ -69,6 +70,13 @@ def moment_errors(
     added = (least + most) / 2
     variance = np.var(plus) + (most - least) ** 2 / 12 + (2 * _SIGMA_UNCERTAINTY * added) ** 2
     return MomentErrors(scale * alone.mean(), max(total - scale * added, 0.0), scale * math.sqrt(variance))
+
+
+def _noise_bands(strain: Raster) -> tuple[Sequence[str], float]:
+    """The bands that hold the noise, and its share of their variance. What smoothing takes away inflates no sum."""
+    if set(NOISE_BANDS) <= set(strain.bands):
+        return NOISE_BANDS, 1.0
+    return SIGMA_BANDS, float(strain.metadata.get("noise_share", 1))
 
 
 def _unit_noise(shape: tuple[int, int], pixel_km: tuple[float, float], length_km: float, seed: int) -> Iterator[Array]:

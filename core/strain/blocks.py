@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -21,6 +21,7 @@ from .trend import VelocityTrend
 
 _TILE_PIXELS = (1024, 2048)
 _SAMPLE_PIXELS = 300
+_CELL_PIXELS = 1_500_000  # how many are kept in all, for the cells' medians
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Blocks:
     covered: Array  # whether each output cell holds data
     sample: Array  # every ``sample_step``-th pixel of both components
     sample_step: int
+    cell_median: Array = field(default_factory=lambda: np.zeros(0))  # of a few pixels in each output cell
 
 
 def reduce_to_blocks(
@@ -55,15 +57,36 @@ def reduce_to_blocks(
     step = math.ceil(max(grid.shape) / _SAMPLE_PIXELS)
     shape = [-(-size // side) for size, side in zip(grid.shape, block)]
     statistics, covered = np.empty((5, 2, *shape)), np.zeros(cells, dtype=bool)
-    sample = np.full((2, *grid.coarsened(step).shape), np.nan, dtype=np.float32)
     tiles = Window(0, 0, shape[0], shape[1]).tiles(*(max(1, size // side) for size, side in zip(_TILE_PIXELS, block)))
-    reduce_tile = partial(_reduce_tile, velocity, bands, trend_raster, typical, block, cells, step)
-    for tile, (part, filled, (corner, picked)) in zip(tiles, parallel_map(reduce_tile, tiles, progress)):
+    lattices = [(np.arange(0, grid.height, step), np.arange(0, grid.width, step)), _cell_lattice(grid, cells)]
+    samples = [np.full((2, len(down), len(across)), np.nan, dtype=np.float32) for down, across in lattices]
+    reduce_tile = partial(_reduce_tile, velocity, bands, trend_raster, typical, block, cells, lattices)
+    for tile, (part, filled, picks) in zip(tiles, parallel_map(reduce_tile, tiles, progress)):
         statistics[(..., *tile.slices())] = part
         covered[filled] = True
-        sample[(..., *Window(corner[0], corner[1], *picked.shape[1:]).slices())] = picked
+        for sample, (place, picked) in zip(samples, picks):
+            sample[(..., *place.slices())] = picked
     median, row, column, sigma, count = statistics
-    return Blocks(trend, median, row, column, sigma, count, covered, sample, step)
+    per_cell = samples[1].shape[1] // cells[0], samples[1].shape[2] // cells[1]
+    cell_median = np.array([block_medians(part, np.isfinite(part), per_cell) for part in samples[1]])
+    return Blocks(trend, median, row, column, sigma, count, covered, samples[0], step, cell_median)
+
+
+def _cell_lattice(grid: Grid, cells: tuple[int, int]) -> tuple[Array, Array]:
+    """The rows and the columns of pixels that are spread evenly over the output cells, as many in each."""
+    most = max(1, int(math.sqrt(_CELL_PIXELS / math.prod(cells))))
+    counts = (count * min(round(size / count), most) for size, count in zip(grid.shape, cells))
+    rows, columns = (((np.arange(count) + 0.5) * size / count).astype(int) for size, count in zip(grid.shape, counts))
+    return rows, columns
+
+
+def _pick(values: Array, window: Window, lattice: tuple[Array, Array]) -> tuple[Window, Array]:
+    """The part of a lattice of pixels that lies in a window, and its values."""
+    (top, bottom), (left, right) = (
+        np.searchsorted(pixels, [span.start, span.stop]) for pixels, span in zip(lattice, window.slices())
+    )
+    rows, columns = lattice[0][top:bottom] - window.row, lattice[1][left:right] - window.column
+    return Window(top, left, bottom - top, right - left), values[:, rows[:, None], columns]
 
 
 def _reduce_tile(
@@ -73,9 +96,9 @@ def _reduce_tile(
     typical: list[float],
     block: tuple[int, int],
     cells: tuple[int, int],
-    step: int,
+    lattices: list[tuple[Array, Array]],
     tile: Window,
-) -> tuple[Array, tuple[Array, Array], tuple[tuple[int, int], Array]]:
+) -> tuple[Array, tuple[Array, Array], list[tuple[Window, Array]]]:
     window = Window(tile.row * block[0], tile.column * block[1], tile.height * block[0], tile.width * block[1])
     values = velocity.read(window, bands)
     values[:2] -= read_on(trend, velocity.grid.subgrid(window), bilinear=True)
@@ -86,9 +109,8 @@ def _reduce_tile(
         weights = _weights(values[2 + component], typical[component]) * valid if typical else valid.astype(np.float32)
         statistics.append(_block_statistics(values[component], weights, count, block))
     inside = window.intersection(velocity.grid.window) or window
-    picked = values[:2, -window.row % step : inside.height : step, -window.column % step : inside.width : step].copy()
     filled = _filled_cells(valid[: inside.height, : inside.width], inside, velocity.grid, cells)
-    return np.stack(statistics, axis=1), filled, ((-(-window.row // step), -(-window.column // step)), picked)
+    return np.stack(statistics, axis=1), filled, [_pick(values[:2], window, lattice) for lattice in lattices]
 
 
 def _weights(sigma: Array, typical: float) -> Array:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -22,8 +23,9 @@ from .block_noise import block_errors
 from .blocks import Blocks, reduce_to_blocks
 from .medians import sliding_median
 from .node_field import NodeField
+from .smoothing_loss import leftover_slopes, smoothing_loss
 from .surface import PAD, BlockSurface, Spline2D
-from .tensor import strain_raster
+from .tensor import NOISE_BANDS, UNIT, Tensor, second_invariant, strain_raster
 
 MAX_BLOCKS = 1_000_000
 SLIDING_STEPS = 5  # a sliding window is this many small blocks wide
@@ -53,7 +55,7 @@ def strain_rate(
     Returns
     -------
     The ``strain_bands`` in nanostrain/yr, extension positive, wherever ``velocity`` has data. There are sigma bands
-    if it has them.
+    if it has them. They hold the noise and what smoothing takes away; the ``NOISE_BANDS`` hold the noise alone.
     """
     velocity.require_bands(["ve", "vn"], "a velocity field (make one by decomposing tracks)")
     require(velocity.grid.crs, f"{velocity.name} has no coordinate reference system (CRS). Assign one and run again.")
@@ -68,18 +70,29 @@ def strain_rate(
         f"The data are too narrow for a smoothing distance of {smoothing_km:g} km: a gradient needs two blocks in each "
         "direction. Use a smaller distance.",
     )
-    sigma = None
+    nodes = surfaces.nodes(blocks.median)
+    tensor, sigma, noise_bands = surfaces.field.tensor(nodes), None, {}
     if {"se", "sn"} <= set(velocity.bands):
         rng = np.random.default_rng(seed)  # errors of the medians are drawn, and take the same path as the medians
         east, north = (_error_draws(velocity, blocks, block, component, rng, progress) for component in (0, 1))
         count = int(np.clip(1e7 / (grid.width * grid.height), *_DRAWS))
         draws = (surfaces.nodes([next(east), next(north)]) for _ in progress.part(0.8, 1).each(range(count)))
-        sigma = surfaces.field.tensor_sigma(draws)
+        noise = surfaces.field.tensor_sigma(draws)
+        loss = surfaces.loss(nodes, tensor, noise, surfaces.nodes([next(east), next(north)]))
+        sigma, noise_bands = Tensor(*np.hypot(noise, loss)), dict(zip(NOISE_BANDS, noise))
+        _report_loss(loss, noise, progress)
     block_km = math.sqrt(math.prod(velocity.grid.pixel_km()) * math.prod(block))
-    tensor = surfaces.field.tensor(surfaces.nodes(blocks.median))
-    strain = strain_raster(grid, tensor, sigma, block_km * (2 if sliding else 1))
+    strain = strain_raster(grid, tensor, sigma, block_km * (2 if sliding else 1), noise_bands)
     strain.metadata.update(marks)
     return strain
+
+
+def _report_loss(loss: Tensor, noise: Tensor, progress: Progress) -> None:
+    lost, noisy = (second_invariant(*part[:3])[np.isfinite(loss.exx)] for part in (loss, noise))
+    progress.info(
+        f"The sigmas include what smoothing takes away: up to about {np.percentile(lost, 99):.0f} {UNIT}, and more "
+        f"than the noise on {np.mean(lost > noisy):.0%} of the map. A smaller smoothing distance loses less."
+    )
 
 
 def _block_pixels(grid: Grid, smoothing_km: float, steps: int, progress: Progress) -> tuple[int, int]:
@@ -145,6 +158,7 @@ class _Surfaces:
         self._sliding_weights = np.nan_to_num(fullness / blocks.sigma) if sliding else None
         self._surfaces = [BlockSurface(blocks.row[i], blocks.column[i], fullness, needed) for i in (0, 1)]
         spline = Spline2D(rows + PAD, columns + PAD, self._surfaces[0].shape)
+        self._spline, self._cells_per_block, self._cell_median = spline, cells_per_block, blocks.cell_median
         self.field = NodeField(
             grid, spline, cells_per_block, blocks.trend, covered & self._surfaces[0].resolved(spline)
         )
@@ -155,6 +169,13 @@ class _Surfaces:
                 sliding_median(part, weights, SLIDING_STEPS) for part, weights in zip(values, self._sliding_weights)
             ]
         return [surface.nodes(part) for surface, part in zip(self._surfaces, values)]
+
+    def loss(self, nodes: Sequence[Array], tensor: Tensor, noise: Tensor, draw: Sequence[Array]) -> Tensor:
+        """One sigma of what smoothing took from the ``tensor`` of ``nodes``. ``draw`` is one of the nodes' noise."""
+        leftover = self._cell_median - np.array([self._spline.value(part) for part in nodes])
+        left = self.field.tensor_of_slopes([leftover_slopes(part, self._cells_per_block) for part in leftover])
+        drawn = self.field.tensor_of_slopes([self._spline.slopes(part) for part in draw])
+        return Tensor(*map(partial(smoothing_loss, cells_per_block=self._cells_per_block), tensor, left, noise, drawn))
 
 
 def _close_small_holes(covered: Array, cells_per_smoothing: Array) -> Array:

@@ -33,6 +33,12 @@ class NodeField:
         slopes = self.masked(slopes + np.stack(self._trend.gradient(self._lon, self._lat), axis=1))
         return tensor_on_sphere(east, north, tuple(slopes[0]), tuple(slopes[1]), self._lat)
 
+    def tensor_of_slopes(self, slopes: Sequence[tuple[Array, Array]]) -> Tensor:
+        """The tensor of a small velocity field, from each component's change per row and per column of nodes."""
+        east, north = (ground_gradient(*part, self._steps) for part in slopes)
+        still = self.masked(np.zeros(1))
+        return Tensor(*map(self.masked, tensor_on_sphere(still, still, east, north, self._lat)))
+
     def tensor_sigma(self, errors: Iterable[Sequence[Array]]) -> Tensor:
         """The rms of what draws of the nodes' errors do to each component, with east's and north's independent."""
         squares, count = np.zeros((2, 3, *self.known.shape)), 0

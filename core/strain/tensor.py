@@ -19,6 +19,7 @@ from ..geo.resample import preview
 NANO = 1000.0  # one mm/yr per km, in nanostrain/yr
 UNIT = "nanostrain/yr"
 SIGMA_BANDS = ("sigma_exx", "sigma_exy", "sigma_eyy")
+NOISE_BANDS = ("noise_exx", "noise_exy", "noise_eyy")  # the part of each sigma that is noise, and not lost to smoothing
 
 
 class Tensor(NamedTuple):

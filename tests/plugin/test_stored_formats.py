@@ -33,7 +33,11 @@ def assert_same(found, released, tolerance):
 
 @pytest.mark.parametrize("key", RUNS)
 def test_algorithms_give_the_released_numbers(run, key):
-    assert_same(outcome(run, key), RELEASED[key], 1e-5)  # float32 rasters, and another machine's linear algebra
+    released = RELEASED[key]
+    if key == "strainrate":  # its sigmas were the noise alone, which now has bands of its own
+        noise = {f"noise_{part}": released[f"sigma_{part}"] for part in ("exx", "exy", "eyy")}
+        released = {name: values for name, values in released.items() if not name.startswith("sigma_")} | noise
+    assert_same(outcome(run, key), released, 1e-5)  # float32 rasters, and another machine's linear algebra
 
 
 @pytest.mark.parametrize("name", [name for name in STORED if name.endswith(".gpkg")])
