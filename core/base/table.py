@@ -17,7 +17,9 @@ from .errors import InputError
 from .progress import SILENT, Progress
 from .units import (
     bare_name,
+    converts,
     has_unit,
+    is_unit,
     names_a_unit,
     require_agreement,
     same_unit,
@@ -31,6 +33,13 @@ SENTINELS = (-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 
 MISSING = frozenset(["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"])
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)  # 1,234.5 or 1 234,5
+_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,]*\d) ?([^\d\s.,].*)(?<![°\s][NSEW])")
+_TOTAL = re.compile(
+    "(sub|grand)?total[es]?|sum|mean|average|avg|totaux|somm[ea]|s[uo]ma|summe|gesamt|moyenne|promedio"
+    "|mittelwert|toplam|ortalama|итого|всего|сумма|среднее|合计|总计|合計|平均"
+)
 _DASHES = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
 _UNIT = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _SHAPEFILE_NAME_LENGTH = 10
@@ -44,7 +53,7 @@ def plain(text: str) -> str:
 
 
 def parse_number(cell: Any) -> float | None:
-    """The cell's value: NaN if it is empty, None if it is not a number. A comma is a decimal mark."""
+    """The cell's value: NaN if it is empty, None if it is not a number. A lone comma is a decimal mark."""
     if cell is None:
         return math.nan
     if isinstance(cell, Real):
@@ -53,7 +62,18 @@ def parse_number(cell: Any) -> float | None:
     if _NUMBER.fullmatch(text):
         value = float(text.replace(",", ".").replace("d", "e"))
         return value if math.isfinite(value) else None
+    if grouped := _GROUPED.fullmatch(text):
+        return float(text.replace(grouped[1], "").replace(",", "."))
     return math.nan if text in MISSING else None
+
+
+def _with_own_unit(cell: Any, unit: str) -> tuple[float, str] | None:
+    """The number and the unit of a cell such as "30 cm", if that converts to ``unit``."""
+    match = _WITH_UNIT.fullmatch(plain(cell)) if unit and isinstance(cell, str) else None
+    if not match or _THOUSANDS.fullmatch(match[1]) or not (is_unit(match[2]) and converts(match[2], unit)):
+        return None
+    value = parse_number(match[1])
+    return None if value is None else (value, match[2])
 
 
 def inert_text(text: str) -> str:
@@ -181,6 +201,8 @@ class Table:
         name = self.column(*spellings, any_unit=bool(unit))
         cells = self.columns[name]
         values = [parse_number(cell) for cell in cells]
+        if None in values:
+            values = self._with_cell_units(name, values, unit, assumed)
         for row, value in enumerate(values):
             if value is None or (required and math.isnan(value)):
                 problem = "is empty" if value is not None else f"holds '{str(cells[row])[:40]}', which is not a number"
@@ -202,8 +224,39 @@ class Table:
                 "Earth. Check the order of the columns, and that they are in degrees."
             )
 
+    def _with_cell_units(self, name: str, values: list[float | None], unit: str, assumed: str) -> list[float | None]:
+        """``values``, with those of cells that state a unit filled in, in the unit of their column."""
+        cells = self.columns[name]
+        own = {row: found for row, v in enumerate(values) if v is None and (found := _with_own_unit(cells[row], unit))}
+        if not own:
+            return values
+        stated = self.stated_unit(unit, name)
+        factors = {
+            text: unit_factor(text, unit) / unit_factor(stated or assumed or unit, unit) for _, text in own.values()
+        }
+        bare = [row for row, value in enumerate(values) if value is not None and abs(value) > 0]
+        if bare and not stated and set(factors.values()) != {1}:
+            raise InputError(
+                f"{self.source}, {self.label(bare[0])}: '{cells[bare[0]]}' in column '{name}' has no unit, where other "
+                f"cells are in {' and '.join(factors)}. Add it, or state it in the column's name."
+            )
+        self.progress.info(f"{self.source}: cells of column '{name}' in {' and '.join(factors)} are read in {unit}.")
+        return [own[row][0] * factors[own[row][1]] if row in own else value for row, value in enumerate(values)]
+
+    def _refuse_mixed_marks(self, name: str) -> None:
+        """Beside 1,234.5, the mark of 2,345 cannot be taken for a decimal one."""
+        texts = {row: plain(cell) for row, cell in enumerate(self.columns[name]) if isinstance(cell, str)}
+        doubtful = {match[1]: row for row, text in texts.items() if (match := _ONE_GROUP.fullmatch(text))}
+        grouped = (_GROUPED.fullmatch(text) for text in texts.values() if doubtful and not _NUMBER.fullmatch(text))
+        for row in (doubtful[match[1]] for match in grouped if match and match[1] in doubtful):
+            raise InputError(
+                f"{self.source}, {self.label(row)}: '{texts[row]}' in column '{name}' may have decimals or thousands. "
+                "Save the numbers with no thousands separator."
+            )
+
     def _refuse_thousands(self, name: str) -> None:
         """1,234 is 1.234 only in a table that shows elsewhere that its comma is a decimal mark."""
+        self._refuse_mixed_marks(name)
         with_comma = [(row, cell) for row, cell in enumerate(self.columns[name]) if _is_number_with(",", cell)]
         if not with_comma or not all(_THOUSANDS.fullmatch(plain(cell)) for _, cell in with_comma):
             return
@@ -243,18 +296,51 @@ def without_unit_row(table: Table) -> Table:
     return replace(table, columns=columns, row_labels=table.row_labels[1:])
 
 
+def total_rows(table: Table) -> int:
+    """How many of the last rows sum up the others. A label is not enough, as SOMA may be a station."""
+
+    def sums_up(row: int) -> bool:
+        columns = list(table.columns.values())
+        if not any(_TOTAL.fullmatch(name_key(str(cells[row]))) for cells in columns[:3]):
+            return False
+        values = np.array([[parse_number(cell) for cell in cells[: row + 1]] for cells in columns], dtype=float)
+        values = values[np.isfinite(values[:, :-1]).all(axis=1)]
+        above, own = values[:, :-1], values[:, -1]
+        agrees = np.isclose(own, above.sum(axis=1), rtol=0.02) | np.isclose(own, above.mean(axis=1), rtol=0.02)
+        return bool(np.isnan(own).sum() >= 2 or (agrees | np.isnan(own)).sum() > 0.75 * len(own))
+
+    return next((count for count in range(len(table) - 1) if not sums_up(len(table) - 1 - count)), 0)
+
+
+def without_totals(table: Table) -> Table:
+    """The table less any last rows that are its total or mean, with a warning for each."""
+    count = len(table) - total_rows(table)
+    if count == len(table):
+        return table
+    for row in range(count, len(table)):
+        table.progress.warn(f"{table.source}, {table.label(row)}: it sums up the other rows, and was left out.")
+    columns = {name: cells[:count] for name, cells in table.columns.items()}
+    return replace(table, columns=columns, row_labels=table.row_labels[:count])
+
+
+def refuse_totals(table: Table) -> None:
+    if count := total_rows(table):
+        raise InputError(f"{table.source}, {table.label(len(table) - count)}: it sums up the other rows. Delete it.")
+
+
 def _is_number_with(mark: str, cell: Any) -> bool:
-    return isinstance(cell, str) and mark in cell and parse_number(cell) is not None
+    return isinstance(cell, str) and mark in cell and bool(_NUMBER.fullmatch(plain(cell)))
 
 
 def lenient_numbers(table: Table, name: str, progress: Progress = SILENT, unit: str = "", assumed: str = "") -> Array:
     """A column as floats, with NaN for sentinels such as -999. A cell that is no number is named, and is NaN too."""
     name = table.column(name)
     cells = list(table.columns[name])
-    bad = [row for row, cell in enumerate(cells) if parse_number(cell) is None]
+    bad = [row for row, cell in enumerate(cells) if parse_number(cell) is None and not _with_own_unit(cell, unit)]
     for row in bad if len(bad) <= len(cells) / 2 else ():  # with more, it is the wrong column, and that is an error
         progress.warn(f"{table.label(row)}: '{str(cells[row])[:40]}' in '{name}' is not a number, and counts as empty.")
         cells[row] = None
-    values = replace(table, columns={**table.columns, name: cells}).numbers(name)
-    values = np.where(np.isclose(values[:, None], SENTINELS, rtol=1e-6).any(axis=1), np.nan, values)
-    return values * (table.factor(name, unit, assumed) if unit else 1.0)
+    raw = np.array([parse_number(cell) for cell in cells], dtype=float)
+    is_sentinel = np.isclose(raw[:, None], SENTINELS, rtol=1e-6).any(axis=1)
+    cells = [None if sentinel else cell for cell, sentinel in zip(cells, is_sentinel)]
+    return replace(table, columns={**table.columns, name: cells}).numbers(name, unit=unit, assumed=assumed)

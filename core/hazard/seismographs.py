@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table
+from ..base.table import Table, refuse_totals
 from ..geo.geodesy import KM_PER_DEGREE
 
 MS_PERIODS, MS_DISTANCES, MB_PERIODS = (18, 22), (20, 160), (2, 20)  # s, degrees, s
@@ -85,6 +85,7 @@ def readings_from_table(table: Table, progress: Progress = SILENT) -> Readings:
         _require_rows(table, values > 0, f"{spellings[0]} must be greater than 0")
         return values
 
+    refuse_totals(table)
     ratio, damping = table.optional_numbers("damping_ratio", "epsilon", "ε"), table.optional_numbers("h", "damping")
     _require_rows(table, (damping > 0) | (ratio > 1), "it needs h (above 0) or damping_ratio (above 1)")
     damping = np.where(damping > 0, damping, damping_from_ratio(np.where(ratio > 1, ratio, np.nan)))

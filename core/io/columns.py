@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,10 +18,6 @@ POSITION_NAMES = {
     "lon": ["lon", "longitude", "long", "lng", "经度", "x"],
     "lat": ["lat", "latitude", "纬度", "y"],
 }
-_TOTAL = re.compile(
-    "(sub|grand)?total[es]?|sum|mean|average|avg|median|totaux|somm[ea]|s[uo]ma|summe|gesamt|moyenne|promedio"
-    "|mittelwert|toplam|ortalama|итого|всего|сумма|среднее|合计|总计|合計|平均"
-)
 _SIGMA_SUFFIX = re.compile(r"[(\[](sig|sigma|err|std)[)\]]", re.I)
 _WEST_OR_SOUTH = re.compile(r"(?<![/a-z])(w|west|s|south)[)\]]$", re.I)
 
@@ -101,13 +96,3 @@ def positions(table: Table, columns: Mapping[str, str]) -> tuple[Array, Array]:
     lon, lat = listed_positions(table, columns)
     table.require_on_earth(lon, lat)
     return wrap_longitude(lon), lat
-
-
-def without_totals(table: Table) -> Table:
-    """The table less any last rows that are labelled as its total or mean, with a warning for each."""
-    count, labels = len(table), list(table.columns.values())[:3]
-    while count > 1 and any(_TOTAL.fullmatch(name_key(str(cells[count - 1]))) for cells in labels):
-        count -= 1
-        table.progress.warn(f"{table.source}, {table.label(count)}: it sums up the other rows, and was left out.")
-    columns = {name: cells[:count] for name, cells in table.columns.items()}
-    return replace(table, columns=columns, row_labels=table.row_labels[:count])

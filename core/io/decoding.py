@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -21,6 +22,8 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_SPACED_HANGUL = re.compile(rb"(?:[\xb0-\xc8][\xa1-\xfe]){2} (?:[\xb0-\xc8][\xa1-\xfe]){2}")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _COMMON_FIRST_BYTES = {"cp932": range(0x81, 0xA0), "cp950": range(0xA1, 0xC7)}  # Shift JIS and Big5
 
 
@@ -74,10 +77,16 @@ def decode_lines(content: bytes, name: str, progress: Progress = SILENT) -> list
     except UnicodeDecodeError as error:
         require(encoding == "utf-8", f"{name} is damaged: it is not valid {encoding} ({error.reason}).")
         encoding = _legacy_encoding(content)
-        text = content.decode(encoding, errors="replace")
+        text = _STRAY_BYTE.sub(_as_western, content.decode(encoding, errors="surrogateescape"))
         progress.warn(f"{name} is not clean UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
     require("\0" not in text.rstrip("\0"), f"{name} is a binary file, not text.")
+    text = unicodedata.normalize("NFC", text)  # macOS stores accents apart from their letters
     return re.split(r"\r*\n|\r", text.rstrip("\0\x1a").lstrip("\ufeff"))
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    """A byte that does not fit its file's encoding was mostly typed on Windows."""
+    return stray[0].encode("ascii", "surrogateescape").decode("cp1252", errors="replace")
 
 
 def _unicode_encoding(content: bytes) -> str:
@@ -96,6 +105,8 @@ def _legacy_encoding(content: bytes) -> str:
     as_utf8 = content.decode("utf-8", errors="replace")
     if as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)) / 4:  # UTF-8 with a stray byte or two
         return "utf-8"
+    if _SPACED_HANGUL.search(content) and _reads_as_words(content, "euc-kr", lambda: "[가-힣]+"):
+        return "cp949"  # Korean puts spaces between words, and Chinese does not
     for encoding, word in _PLAUSIBLE_WORDS.items():
         if _reads_as_words(content, encoding, word):
             return encoding

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table, name_key, parse_number
+from ..base.table import Table, name_key, parse_number, refuse_totals
 from ..base.units import bare_name
 from ..data.station_import import import_stations, per_year
 from ..data.stations import Stations
@@ -79,6 +79,7 @@ def read_gnss(
     """Stations in mm/yr. ``layout`` is "auto", "header" or a key of ``LAYOUTS``; ``unit`` is auto, mm, cm or m."""
     table = read_table(path, progress)
     _refuse_old_midas(table)
+    refuse_totals(table)
     if layout == "auto":
         layout = "header" if _has_named_columns(table) else _detect_layout(table)
     if layout == "header":

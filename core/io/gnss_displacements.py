@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table
+from ..base.table import Table, without_totals
 from ..data.station_import import import_displacements
 from ..data.stations import Stations
 from .columns import (
@@ -46,7 +46,7 @@ def read_gnss_displacements(
     path: FilePath, layout: str = "header", unit: str = "auto", progress: Progress = SILENT
 ) -> Stations:
     """Stations in metres. ``layout`` is "header" or a key of ``LAYOUTS``; ``unit`` is auto, m, cm or mm."""
-    table = read_table(path, progress)
+    table = without_totals(read_table(path, progress))
     columns = _find_columns(table, layout)
     values, sigmas = ([columns[role] for role in roles if role in columns] for roles in (_MOTION[:3], _MOTION[3:]))
     unit = motion_unit(table, "m", values, sigmas, unit) or _unit_by_size(table, columns)

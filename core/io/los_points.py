@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table
+from ..base.table import Table, without_totals
 from ..data.samples import DataSet, check_metres, known_sigma
 from ..geo.look import LOOK_BANDS, check_look, look_from_heading
 from .columns import POSITION_NAMES, by_name, by_position, log_reading, motion_unit, positions, spelled
@@ -56,7 +56,7 @@ def read_los_points(
     ``layout`` is "auto", "header" or a key of ``LAYOUTS``; ``unit`` is auto, m, cm or mm. ``toward`` says whether the
     file's positive values are toward the satellite. ``look`` serves a file that has no geometry of its own.
     """
-    table = read_table(path, progress)
+    table = without_totals(read_table(path, progress))
     columns = _find_columns(table, layout, look is not None)
     sigmas = [columns["sigma"]] if "sigma" in columns else []
     unit = motion_unit(table, "m", [columns["los"]], sigmas, unit) or _usual_unit(table, columns)

@@ -7,10 +7,10 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table, lenient_numbers
+from ..base.table import Table, lenient_numbers, without_totals
 from ..base.units import same_unit
 from ..geo import geodesy
-from .columns import degrees, without_totals
+from .columns import degrees
 from .decoding import FilePath
 from .text import read_table
 
@@ -34,7 +34,7 @@ def read_offset_table(path: FilePath, crs: str = "", progress: Progress = SILENT
 
 def read_profile(path: FilePath, crs: str = "", progress: Progress = SILENT) -> Array:
     """Longitude, latitude and height of the points that have all three. Without a header they are x, y and z."""
-    table = read_table(path, progress)
+    table = without_totals(read_table(path, progress))
     if not table.has_header:
         require(len(table.names) == 3, f"{table.source} needs three columns (x, y and height), or a header.")
         table = Table(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -123,6 +124,8 @@ def _find_separator(lines: Sequence[str]) -> str:
         # Spaces also cut numbers out of place names, so they must win clearly.
         return (clean * (0.9 if separator == " " else 1.0) if splits or separator == " " else -1), splits
 
+    if all(line.endswith(f"\t{_EMPTY}") for line in lines):  # a sheet
+        return "\t"
     if all(len(line.split()) == 1 and "," not in line for line in lines) and score(";")[0] <= 0 >= score("|")[0]:
         return " "
     best = max(SEPARATORS, key=score)
@@ -136,9 +139,7 @@ def _tabs_are_padding(lines: Sequence[str]) -> bool:
     rows = [line for line in lines if _value_count(line.split())]
     widths = {filled_width(split(line, "\t")) for line in rows}
     names = [split(line, "\t") for line in lines if not _value_count(line.split())]
-    if any(_EMPTY in line.split("\t") for line in rows) or any(
-        all(row) and len(row) >= max(widths | {2}) for row in names
-    ):
+    if any(all(row) and len(row) >= max(widths | {2}) for row in names):
         return False  # the tabs mark empty cells
     return len({len(line.split()) for line in rows}) == 1 and (len(widths) > 1 or all(r[0] == "\t" for r in rows))
 
@@ -238,14 +239,18 @@ def _workbook_lines(content: bytes, name: str, progress: Progress) -> list[str]:
 
 
 def _sheet_lines(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Lines of one length, without the margin on the left. Empty cells are quoted, so no tab passes for padding."""
+    """Lines of one length, without the margin on the left.
+
+    Each ends in a quoted empty cell, which shows that tabs separate it. A single column may be pasted text instead.
+    """
     filled = [[index for index, cell in enumerate(row) if cell] for row in rows]
     margin = min((indexes[0] for indexes in filled if len(indexes) > 1), default=0)
     width = max(map(filled_width, rows)) - margin
+    width += width > 1
     moved = (row[min([margin, *indexes[:1]]) :] for row, indexes in zip(rows, filled))
     return ["\t".join(cell or _EMPTY for cell in [*row, *[""] * width][:width]) for row in moved]
 
 
 def _cell_text(value: object) -> str:
-    text = "" if value is None else " ".join(str(value).split())
+    text = "" if value is None else " ".join(unicodedata.normalize("NFC", str(value)).split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text

@@ -17,7 +17,7 @@ from shapely.geometry import shape as as_shapely
 from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
-from ..base.table import Table, inert_text
+from ..base.table import Table, inert_text, without_totals
 from ..data.features import ArrayFeatures
 from ..geo.geodesy import WGS84
 from .columns import POSITION_NAMES, by_name, by_position, positions
@@ -38,7 +38,7 @@ def read_vectors(path: FilePath, progress: Progress = SILENT) -> ArrayFeatures:
         return _features(name, *_read_geojson(file, progress))
     if suffix in (".xy", ".gmt"):
         return _read_gmt_lines(file, progress)
-    table = read_table(file, progress)
+    table = without_totals(read_table(file, progress))
     columns = by_name(table, POSITION_NAMES)
     if len(columns) < 2:
         return ArrayFeatures(table, "", [[]] * len(table))

@@ -11,7 +11,7 @@ from shapely.geometry import LineString
 from ..base.arrays import Array
 from ..base.errors import require, require_positive
 from ..base.progress import SILENT, Progress
-from ..base.table import Table
+from ..base.table import Table, without_totals
 from ..data.features import FeatureTable
 from ..data.patches import Patches, Rectangles, checked, patches_from_fields, segment_labels
 from ..geo.geodesy import LocalPlane
@@ -93,6 +93,7 @@ def planes_from_traces(
 
 def planes_from_table(table: Table) -> Patches:
     """A plane for each row of a table with the patch fields, where ``bottom_km`` may stand in for ``width_km``."""
+    table = without_totals(table)
     columns = {"top_km": [0.0] * len(table)} if table.find("top_km") is None else {}
     if table.find("width_km") is None and table.find("bottom_km"):
         top, dip = table.optional_numbers("top_km", default=0, unit="km"), table.numbers("dip", unit="deg")

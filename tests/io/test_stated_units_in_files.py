@@ -164,6 +164,7 @@ SHEETS = {
     "two header rows": [NAMES[:4], [None] * 3 + ["best", "min", "max"], *ROWS],
     "titles over the names": [[None, "Position", None, "Offset (m)"], [*NAMES[:3], "best", "min", "max"], *ROWS],
     "title, margin and note": [["Table 2"], [], *([None, None, *row] for row in (NAMES, *ROWS)), [], ["By tape"]],
+    "numbers in names": [NAMES, *([f"Gully 1234567 of 2019 {row[0]}", *row[1:]] for row in ROWS)],
     "spacer column": [[*row[:3], None, *row[3:]] for row in (NAMES, *ROWS)],
     "a remark beside one row": [NAMES, [*ROWS[0], None, "doubtful"], *ROWS[1:]],
     "row of units": [NAMES, [None, "°", "°", "m", "m", "m"], *ROWS],
@@ -215,3 +216,31 @@ def test_totals_and_unknown_senses_are_pointed_out(saved):
     assert list(fields["sense"]) == ["left", None] and "line 4: it sums up" in said and "'oblique'" in said
     with pytest.raises(InputError, match="line 4: longitude 206.1, latitude 114"):
         warnings_of(saved(f"{rows}Total,206.1,114,6,\n"))
+
+
+def test_a_total_is_told_by_its_numbers(saved):
+    rows = "site,lon,lat,ve,vn\nA,10,5,12,3\nB,11,6,14,4\n"
+    assert len(read_gnss(saved(f"{rows}SOMA,12,4,11,5\n"))) == 3
+    with pytest.raises(InputError, match="line 4: it sums up the other rows"):
+        read_gnss(saved(f"{rows}Total,21,11,26,7\n"))
+
+
+def test_units_in_cells():
+    table = Table({"offset": ["30 cm", "1.5m", ""], "mixed": ["30 cm", "2", ""], "lat": ["36.8°S", "1", ""]})
+    assert table.numbers("offset", unit="m")[:2] == pytest.approx([0.3, 1.5])
+    with pytest.raises(InputError, match="row 2: '2' in column 'mixed' has no unit"):
+        table.numbers("mixed", unit="m")
+    with pytest.raises(InputError, match="not a number"):
+        table.numbers("lat", unit="deg")
+
+
+def test_thousands_separators_where_they_are_plain():
+    assert list(Table({"x": ["4,500,159.5", "420.121,5", "420 121,5"]}).numbers("x")) == [4500159.5, 420121.5, 420121.5]
+    for cells in (["1,234.5", "2,345"], ["1.234,5", "2.345"]):
+        with pytest.raises(InputError, match="row 2: .* decimals or thousands"):
+            Table({"x": cells}).numbers("x")
+
+
+def test_accents_however_they_are_stored(tmp_path):
+    (tmp_path / "t.csv").write_bytes("site,lon,lat\nSe\u0301te,3,43\nçéüîâ,4,44\n".encode() + b"N\xeemes,5,45\n")
+    assert read_table(tmp_path / "t.csv").text("site") == ["Séte", "çéüîâ", "Nîmes"]
