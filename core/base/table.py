@@ -18,6 +18,7 @@ from .progress import SILENT, Progress
 from .units import (
     bare_name,
     converts,
+    doubtful_remark,
     has_unit,
     is_unit,
     names_a_unit,
@@ -182,11 +183,15 @@ class Table:
     def factor(self, name: str, unit: str, assumed: str = "") -> float:
         """What turns a column into ``unit``, from the unit that it states, or else from the ``assumed`` one."""
         name = self.column(name)
-        own = self.stated_unit(unit, name) or assumed or unit
+        stated = self.stated_unit(unit, name)
+        own = stated or assumed or unit
         factor = unit_factor(own, unit, f"{self.source}: column '{name}'")
-        if factor != 1 and name not in self._told:
+        if name not in self._told:
             self._told.add(name)
-            self.progress.info(f"{self.source}: column '{name}' was converted from {own} to {unit}.")
+            if not stated and (remark := doubtful_remark(name)):
+                self.progress.warn(f"{self.source}: '{remark}' is no known unit, so column '{name}' is read in {own}.")
+            if factor != 1:
+                self.progress.info(f"{self.source}: column '{name}' was converted from {own} to {unit}.")
         return factor
 
     def text(self, *spellings: str) -> list[str]:

@@ -89,6 +89,11 @@ STRAINS = {
     "1e-9": "nanostrain nanostrains nstrain nstr nε ppb 纳应变",
 }
 MULTIPLES = {
+    "1/1000": "thousandths",
+    "1/100": "hundredths",
+    "1/10": "tenths",
+    "10": "tens",
+    "100": "hundreds",
     "1000": "thousand thousands mil mille milliers tausend migliaia milhares bin тыс тысяч",
     "1e6": "million millions millones millionen mio milioni milhoes milyon млн",
 }
@@ -118,6 +123,11 @@ REMARKS = (
     "ellipsoid geoid plate eurasia nubia arabia india africa pacific frame surface ground crust mantle bulk shear "
     "rate velocity long short term holocene quaternary note notes none unitless dimensionless unknown float double "
     "dec ddeg geo int number num real text away toward towards yes no other this all "
+    "auto smooth tot cum horiz hor vert lateral nnr avg med mid abs adj corr diff delta norm perp par rot azimuth az "
+    "trench outcrop gully river moraine shoreline wall creep coseis event epoch site point line area zone block plane "
+    "grid mesh layer source target author paper study guess initial prior posterior bound bounds limit limits gross "
+    "full half single multi both each one two good bad poor fair clean filter mask trend fix free chosen given "
+    "europe china america australia anatolia sunda amur nazca cocos caribbean antarctica somalia iberia adria tibet "
     "mejor medio media minimo maximo meilleur moyen moyenne mittel mittelwert migliore melhor ortalama este norte nord "
     "ost ouest oeste sur sud erreur fehler errore erro hata "
     "среднее макс ошибка 最佳 最大 最小 平均 误差 誤差 东 北 東 水平 垂直"

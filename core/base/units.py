@@ -135,7 +135,8 @@ _FOOT = "(?:foot|feet|ft)"
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
-        (r"_", " "),
+        (r"_|\+/-", " "),
+        (r"^['′]$", "ft"),
         (r"\b(?:[a-z]\.){2,}(?:[a-z]\b)?", lambda match: match[0].replace(".", "") + " "),  # a.s.l.
         (rf"\b(?:(?:us[ -]*)?survey[ -]*{_FOOT}|us[ -]*{_FOOT}|{_FOOT}[ (-]*us(?: survey)?)\b", "usft"),
         (r"\bnautical miles?\b", "nmi"),
@@ -143,6 +144,14 @@ _REWRITES = [
         (r"\b(nano|micro|milli|kilo|centi)[ -]", r"\1"),
         (r"\bmiles de\b", "thousand"),
         (r"\b(thousands|millions|milliers|millones|milioni|migliaia|milhares|milhoes) (?:of|de|di|d)\b", r"\1"),
+        (r"\b(tens|tenths|hundreds|hundredths|thousandths) of(?: an?)?\b", r"\1"),
+        (r"\b(mm|cm) pa\b", r"\1/a"),
+        (r"\byilda (\w+)", r"\1/yil"),
+        (r"(/ ?10+)(?=[a-z])", r"\1 "),
+        (
+            r"\b(offset|slip|throw|depth|height|elev|width|length|thickness|sigma|error)([ckm]?m|ft|feet|meters)\b",
+            r"\1 \2",
+        ),
         (r"\bcubic (\w+)", r"\g<1>3"),
         (r"(°|\bdeg(?:rees?)?) ?[nsс]\b", r"\1"),  # north and south, not newtons and seconds
         (r"\b(?!myr)(mm|cm|km|m|ft)(?:per|p)?(yr|year|kyr|ka|myr|sec)(?![a-z])", r"\1/\2"),
@@ -162,6 +171,9 @@ _POWER_OF_TEN = r"10\^[-+]?\d\d?|10-\d\d?|(?:10?)?e[-+]\d\d?|1e\d\d?"
 _TOKEN = re.compile(rf'(?:{_POWER_OF_TEN})(?!\d)|\d+(?:[.,]\d+)?(?: ?%|[^\W\d]*)|[^\W\d]+(?:\^?-?\d+)?|[/%°",;]')
 _WORD_AND_POWER = re.compile(r"(\D+?)(?:\^?(-[123]|[23]))?")
 _BRACKET = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)(?:[)\]]|$)")  # a shapefile may have cut its end off
+_CAPITAL_UNIT = re.compile(
+    r"(?<=[a-z])(?=(In|Per|Yr|Year|[KCM]m|Ft|Deg|Feet|Met(er|re)s)(?![a-z]))|(?<=[a-z]{3})(?=M$)"
+)
 _NO_RATE = re.compile(
     r"(?!.*(rate|vel|sr))(.*(slip|offset|disp|throw|depth|length|width|height)|([ud]?[enu]|east|north|up)$)"
 )
@@ -209,6 +221,8 @@ def _readings(tokens: Sequence[str]) -> list[_Unit]:
             started = started or not multiple
     if not 0 < len(factors) <= 5 or tokens[-1] == "/":
         return []
+    if len(tokens) > 1 and tokens[-1].isdigit() and tokens[-2] != "/":
+        return []  # "cm x 10" may mean tens of cm, or tenths
     return [
         _Unit(Fraction(math.prod(unit.size for unit in units)), tuple(map(sum, zip(*(unit.powers for unit in units)))))
         for units in product(*factors)
@@ -240,13 +254,13 @@ def _unit_among(tokens: Sequence[str]) -> list[str]:
     """The unit in a phrase. One after a number ("2 m lidar") is a remark, and so are initials."""
     for start, end in _runs(tokens):
         run = list(tokens[start:end])
-        while len(run) > 1 and run[-1].isdigit():  # "mm/yr 1 sigma"
+        while len(run) > 1 and run[-1].isdigit() and end < len(tokens):  # "mm/yr 1 sigma"
             run.pop()
         counted = (start > 0 and tokens[start - 1][0].isdigit()) or (run[0].isdigit() and end < len(tokens))
         set_apart = all(token in ",;" for token in [*tokens[max(start - 1, 0) : start], *tokens[end : end + 1]])
         is_clear = not set(run) <= _AMBIGUOUS | _MULTIPLES | {"/"} or (run[0] == "ma" and start == 0) or set_apart
         if is_clear and (not counted or tokens[start - 1].endswith(("σ", "sigma", "%")) or tokens[start - 1] == "14c"):
-            return run
+            return list(tokens[start:]) if tokens[end : end + 1] == ["or"] else run  # "cm or mm" is no unit
     return []
 
 
@@ -315,7 +329,7 @@ class _Name(NamedTuple):
 def _split(name: str) -> _Name:
     name = re.sub("[⁻⁺]?[⁰¹²³⁴-⁹]+", r"^\g<0>", name).translate(_PLAIN_MARKS)
     name = unicodedata.normalize("NFKC", name)
-    outside = re.sub(r"(?<=[a-z]{3})(?=(?:[KCM]m|M|Ft|Deg|Feet|Met(?:er|re)s)(?![a-z]))", " ", _BRACKET.sub(" ", name))
+    outside = _CAPITAL_UNIT.sub(" ", _BRACKET.sub(" ", name))
     tokens = _tokens(fold(outside))
     start, end = _suffix_span(tokens)
     suffix = tokens[start:end]
@@ -343,7 +357,7 @@ def _suffix_span(tokens: Sequence[str]) -> tuple[int, int]:
         ends_name &= run != ["in"] or set(tokens[end:]) <= {"min", "max"}
         doubtful = _NO_SUFFIXES | _MULTIPLES | {"/"} if ends_name else _AMBIGUOUS | _MULTIPLES | {"/", "m"}
         # Short refused words, such as "dn", are also parts of names.
-        if not set(run) <= doubtful and (_readings(run) or "/" in run or len(run[0]) > 4):
+        if not set(run) <= doubtful and (_readings(run) or "/" in run or len(run[0]) > 4 or run == ["px"]):
             return start, end
     return 0, 0
 
@@ -457,6 +471,16 @@ def names_a_unit(cell: str) -> bool:
     return not set(run) <= _AMBIGUOUS | {"/"} and tokens[0] == run[0] and len(others) < 2
 
 
+def doubtful_remark(name: str) -> str:
+    """A single word in a name's brackets that is neither a unit nor a usual remark, such as "Smith"; or ""."""
+    single = (text for text in _split(name).brackets if text.isalpha() and len(text) > 2)
+    return next((text for text in single if not _is_remark(fold(text))), "")
+
+
+def _is_remark(word: str) -> bool:
+    return word in _REMARKS or word.endswith(_REMARK_ENDINGS)
+
+
 def _unit_text(text: str) -> str:
     return text if is_unit(text) else _joined(_unit_among(_tokens(fold(text))))
 
@@ -474,7 +498,7 @@ def _bracketed_unit(text: str, wanted: str) -> str:
     if len(tokens) == 2 and tokens[0][0].isdigit() and _meanings(tokens[1]) and tokens[1] not in _AMBIGUOUS:
         return text
     is_plain_word = len(tokens) == 1 and text.isalpha() and text == text.lower() and len(fold(text).encode()) > 1
-    return text if is_plain_word and tokens[0] not in _REMARKS and not tokens[0].endswith(_REMARK_ENDINGS) else ""
+    return text if is_plain_word and not _is_remark(tokens[0]) else ""
 
 
 def _suffix_unit(tokens: Sequence[str], wanted: str) -> str:

@@ -42,7 +42,7 @@ STATED = {
         + ["z (m, NAVD88)"],
         0.01: ["offset_cm", "offset (centimeters)", "offset in cm", "offsetCm", "rejet (centimètres)", "offset_cm_min"]
         + ["位移（厘米）", "位移厘米", "位移cm", "変位【センチメートル】", "atım (santimetre)", "смещение (см)"]
-        + ["offset (cm"]
+        + ["offset (cm", "offsetcm", "OffsetInCm", "error (+/- cm)"]
         + ["Versatz [Zentimeter]", "offset_min_cm", "offset (best) [cm]", "se (1σ, cm)", "offset (in cm)", "cm"]
         + ["offset..cm.", "OFFSET_CM", "offset_cm_2019", "disp_n_cm", "sigma_h_cm", "offset_2_cm", "se (1 sigma cm)"],
         0.001: ["ue (millimetres)", "salto (milímetros)", "u (10^-3 m)", "ue (㎜)", "slip {mm}", "offset (unit: mm)"],
@@ -56,6 +56,8 @@ STATED = {
             "z (U.S. survey foot)",
             "z (ft (US))",
         ],
+        0.1: ["offset (tens of cm)", "offset (x10 cm)"],
+        0.003048: ["offset (hundredths of a foot)"],
         0.0254: ["offset (in)", "offset_in", "offset (inches)", "offset (in.)"],
     },
     "mm/yr": {
@@ -71,7 +73,7 @@ STATED = {
             "ve_cm_per_yr",
         ]
         + ["ve (cm/yr, ITRF14)", "ve (cm/yr wrt Eurasia)", "se (cm/yr 1 sigma)", "ve cm/yr", "ve (cm yr^-1)"]
-        + ["v (cm/y"],
+        + ["v (cm/y", "ve (cm p.a.)", "veCmYr", "ve (yılda cm)", "ve (m/100yr)"],
         0.1: ["ve (0.1 mm/yr)"],
         25.4: ["rate (in/yr)", "rate (inches per year)", "rate_in_yr"],
         365.25: ["rate (mm/day)"],
@@ -126,6 +128,9 @@ def test_remarks_are_no_units(wanted):
         ("slip_fathoms", "m", "'fathoms', which is not a unit"),
         ("ve (cm/fortnight)", "mm/yr", "'cm/fortnight', which is not a unit"),
         ("ve (Blorp/yr)", "mm/yr", "'Blorp/yr', which is not a unit"),
+        ("offset (cm x 10)", "m", "not a unit"),
+        ("offset (cm or mm)", "m", "not a unit"),
+        ("offset_px", "m", "'px', which is not a unit"),
         ("E (mm/yr)", "m", "'mm/yr', which is a velocity"),
         ("ue_mm_a", "m", "which is a velocity"),
         ("slip (m)", "mm/yr", "'m', which is a length"),
@@ -150,3 +155,10 @@ def test_a_table_finds_converts_and_reports_each_column():
     assert said[0] == "t.csv: column 'top_m' was converted from m to km."
     with pytest.raises(InputError, match="is in cm, but the unit was set to mm"):
         table.stated_unit("m", "slip", chosen="mm")
+
+
+def test_a_word_that_may_be_a_name_or_a_unit_is_pointed_out():
+    said = []
+    table = Table({"offset (Smith)": [3], "ve (Eurasia)": [2]}, "t.csv", progress=Progress(warn=said.append))
+    assert table.numbers("offset", unit="m") == [3] and table.numbers("ve", unit="mm/yr") == [2]
+    assert said == ["t.csv: 'Smith' is no known unit, so column 'offset (Smith)' is read in m."]
