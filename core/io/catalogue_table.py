@@ -13,14 +13,14 @@ from ..base import dates
 from ..base.arrays import Array
 from ..base.errors import InputError, require
 from ..base.progress import SILENT, Progress
-from ..base.table import MISSING, Table, parse_number, plain
+from ..base.table import MISSING, Table, parse_number, plain, without_totals
 from ..data.catalogue import Catalogue, time_columns
 from ..data.moment import magnitude_from_moment
 from ..geo import geodesy
 from .catalogue_events import DEEPEST_KM, DEPTH_PLACEHOLDERS, MAGNITUDE_PLACEHOLDERS, MAGNITUDE_RANGE, event_type_name
 from .catalogue_mechanisms import table_planes, table_tensors
 from .catalogue_names import DATE_PARTS, MAGNITUDE_SCALES, event_type_column, find_columns, scale_of
-from .columns import degrees, without_totals
+from .columns import degrees
 
 _DAY_NUMBER = re.compile(r"\d{5}([.,]\d*)?")
 _SEXAGESIMAL = re.compile(r"(\d+) ?[°度] ?(\d+(?:[.,]\d+)?) ?['′’分](?: ?(\d+(?:[.,]\d+)?) ?(?:[\"”秒]|['′]{2}))?")
