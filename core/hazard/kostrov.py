@@ -16,6 +16,7 @@ from ..data.moment import magnitude_from_moment, moment_from_magnitude
 from ..geo.grid import Window
 from ..geo.polygons import Area
 from ..geo.raster import Raster
+from ..geo.raster_units import in_unit
 from ..geo.resample import read_on
 from ..strain.tensor import principal_rates
 from .moment_rate import COMPONENTS, NEWTON_METRES_PER_STRAIN
@@ -134,6 +135,7 @@ def _mean_strain(moment: Raster, strain: Raster | None, area: Area | None, progr
 
     if strain:
         strain.require_bands(COMPONENTS, "a strain-rate raster")
+        strain = in_unit(strain, "nanostrain/yr", COMPONENTS, progress)
     whole, covered, *sums = np.sum(list(parallel_map(tile_sums, moment.grid.window.tiles(512, 512), progress)), axis=0)
     if strain is None:
         progress.info("Give the strain-rate raster to set the geodetic strain beside the Kostrov sum.")

@@ -14,10 +14,11 @@ from qgis_support import memory_layer, table_of
 from qtectonics import api as qt
 from qtectonics.algorithms.adapters.features import read_features
 from qtectonics.algorithms.adapters.rasters import as_raster
-from qtectonics.core.geo.raster import FRAME_BANDS, STRAIN_BANDS
+from qtectonics.core.geo.grid import Grid
+from qtectonics.core.geo.raster import FRAME_BANDS, STRAIN_BANDS, ArrayRaster
 from qtectonics.core.geo.raster_units import height_unit, heights_in_metres
 from qtectonics.core.io.offsets import read_profile
-from qtectonics.core.io.rasters import open_raster
+from qtectonics.core.io.rasters import open_raster, write_raster
 
 FOOT = 0.3048
 X, Y = 420_000, 4_500_000
@@ -191,6 +192,8 @@ def inputs(qgis_app, tmp_path_factory):
     moved = run("importgnssdisplacements", INPUT=slip["gnss"], OUTPUT=folder / "moved.gpkg")["OUTPUT"]
     events = run("importcatalogue", INPUT=after["aftershocks"], OUTPUT=folder / "events.gpkg")["OUTPUT"]
     plain, on_scarp = write_tif(folder / "plain.tif", {"": SCARP}), place()["FAULTS"]
+    rates = dict.fromkeys(["moment_rate", "moment_rate_density"], 1e9 + SCARP)
+    moment = write_raster(folder / "moment.tif", ArrayRaster(Grid(-180, 60, 3, 1, 120, 120), rates)).path
     angles = {"INCIDENCE_RASTER": plain, "HEADING_RASTER": plain}
     series = {
         "FAULT": after["fault"],
@@ -206,7 +209,7 @@ def inputs(qgis_app, tmp_path_factory):
         "checkerboard invertslip fitfault": {"FAULT": after["fault"], "GNSS": moved},
         "checkstack timeseries": {"INPUT": stack["stack"], "RAMP": 2, "ELEVATION": plain},
         "correctinterferogram": {"INPUT": plain, "RAMP": 2, "ELEVATION": plain},
-        "comparecatalogue": {"CATALOGUE": events},
+        "comparecatalogue": {"CATALOGUE": events, "MOMENT": moment},
         "decompose jointsolve stitchframes": {"GNSS": gnss},
         "displacementoffsets": {"EAST": plain, "NORTH": plain, "FAULTS": slip["trace"]},
         "earthquakeratemap momentrate samplelos smoothingsweep strainrate": {},
