@@ -18,6 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QUrl
 
 from ...core.base.arrays import Array
 from ...core.base.errors import require
@@ -25,6 +26,7 @@ from ...core.base.progress import SILENT, Progress
 from ...core.base.table import Table, without_unit_row
 from ...core.data.features import FeatureTable
 from ...core.geo import geodesy
+from ...core.io.text import with_units_of_file
 from .fields import from_qgis
 from .layers import VectorHandle, vector_handle
 
@@ -129,8 +131,16 @@ def read_features(layer: QgsVectorLayer | VectorHandle, progress: Progress = SIL
     table = Table(columns, f"The layer '{handle.name}'", [f"feature {number}" for number in ids], progress=progress)
     table = without_unit_row(table)
     first = len(ids) - len(table)
+    if not first and (path := _text_file(handle.source)):
+        table = with_units_of_file(table, path)
     wkb_type = QgsWkbTypes.singleType(handle.wkb_type) if split else handle.wkb_type
     return Features(table, Shapes(wkb_type, geometries[first:], handle.crs), ids[first:])
+
+
+def _text_file(source: str) -> str:
+    """The file of a layer of delimited text; "" for any other."""
+    path = QUrl(source).toLocalFile() if source.startswith("file:") else source.partition("|")[0]
+    return path if source.startswith("file:") or path.lower().endswith((".csv", ".tsv")) else ""
 
 
 def _iterate(source: Any) -> Any:

@@ -9,12 +9,14 @@ import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ..base.errors import InputError, optional_library, require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table, parse_number, plain
+from ..base.units import has_unit
 from .decoding import FilePath, decode_lines, read_bytes
 from .headers import filled_width, find_header
 
@@ -27,6 +29,7 @@ _QUOTED_OR_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+(?:\s+[(\[][^)\]]*[)\]](?!\S
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t] ?)"([^"]|"")*$')
 _STARRED = re.compile(r'\s*"?\*+[^\s*]')
 _EMPTY = '""'
+_HEAD_BYTES = 16_384
 _HEADER_LINES = 20
 _MAX_CELL_LINES = 50
 _SAMPLE_LINES = 300
@@ -71,6 +74,20 @@ def parse_table(lines: Sequence[str], source: str, progress: Progress = SILENT, 
     names = _unique(header or [""] * min(max(filled_width(row.cells) for row in rows), MAX_COLUMNS))
     columns = {name: [row.cells[i] if i < len(row.cells) else "" for row in rows] for i, name in enumerate(names)}
     return Table(columns, source, [f"line {row.number}" for row in rows], bool(header), above, progress)
+
+
+def with_units_of_file(table: Table, path: FilePath) -> Table:
+    """A layer's table, with the units that its file gives in a row that the layer lacks, as it has no position."""
+    quiet = Progress(info=lambda _: None, warn=lambda _: None)
+    try:
+        with Path(path).open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        names = parse_table(decode_lines(head, "", quiet)[: -1 if len(head) == _HEAD_BYTES else None], "", quiet).names
+    except (OSError, InputError):
+        return table
+    added = {own: name for own in table.names for name in names if name.startswith(f"{own} (") and own not in names}
+    stated = {own: name for own, name in added.items() if has_unit(name) and name not in table.columns}
+    return replace(table, columns={stated.get(own, own): cells for own, cells in table.columns.items()})
 
 
 def _records(lines: Sequence[str], first_line: int) -> Iterator[tuple[int, str]]:

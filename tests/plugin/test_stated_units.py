@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from headless import ROOT
 from osgeo import gdal, osr
-from qgis.core import QgsApplication, QgsProcessingException, QgsRasterLayer
+from qgis.core import QgsApplication, QgsProcessingException, QgsRasterLayer, QgsVectorLayer
 from qgis_support import memory_layer, table_of
 
 from qtectonics import api as qt
@@ -325,6 +325,14 @@ def test_copd_fields(run, tmp_path):
     (tmp_path / "t.csv").write_text("offset,sigma\ncm,mm\n300,200\n300,200\n300,200\n")
     results = run("copd", INPUT=tmp_path / "t.csv", BEST_FIELD="offset", SIGMA_FIELD="sigma")
     assert (results["MEAN"], results["SIGMA"]) == pytest.approx((3, 0.2), abs=0.02)
+
+
+def test_a_row_of_units_that_a_delimited_text_layer_leaves_out(run, tmp_path):
+    (tmp_path / "t.csv").write_text("lon,lat,offset\ndeg,deg,cm\n103,37,310\n103.1,37,290\n")
+    uri = f"{(tmp_path / 't.csv').as_uri()}?type=csv&xField=lon&yField=lat&crs=EPSG:4326"
+    layer = QgsVectorLayer(uri, "offsets", "delimitedtext")
+    assert layer.featureCount() == 2
+    assert first(run("offsetsfromlayer", INPUT=layer, BEST_FIELD="offset"), "offset") == pytest.approx(3.1)
 
 
 def test_a_copied_column_does_not_lend_its_unit(run):
