@@ -19,13 +19,14 @@ from ..base.arrays import Array
 from ..base.errors import require
 from ..base.progress import SILENT, Progress
 from ..base.table import Table
+from ..base.units import converts
 from ..data.samples import DataSet, dataset_rows, known_sigma, noise_fields, noise_model
 from ..geo.geodesy import LocalPlane
 from ..geo.grid import Grid, Window
 from ..geo.look import Geometry, check_look
 from ..geo.polygons import Area
 from ..geo.raster import ArrayRaster, Band, ComputedRaster, Raster
-from ..geo.raster_units import in_unit
+from ..geo.raster_units import band_unit, in_unit
 from ..geo.resample import block_averaged, block_mean, survey
 from .noise import Noise, estimate_noise
 from .phase import FILTER_REACH, branch_cuts, filtered, integrate_network, residues, too_steep, unwrap_islands
@@ -90,6 +91,11 @@ def read_phase(raster: Raster, band: Band = 0, looks: int = 1, progress: Progres
         grid.width * grid.height <= MAX_PIXELS,
         f"{raster.name} has {grid.width:,} x {grid.height:,} pixels; the limit is {MAX_PIXELS:,} in all. "
         "Crop it, or average more pixels first.",
+    )
+    stated = band_unit(raster, band)
+    require(
+        not converts(stated, "m"),
+        f"{raster.name} is in {stated}, so it is not wrapped phase. Sample displacements with 'Sample LOS frames'.",
     )
     raster = in_unit(raster, "rad", [band], progress)
     values = survey(raster, [band])[2]
