@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..core.base.arrays import Array
 from ..core.base.constants import NEEDS_GNSS
 from ..core.base.errors import require, require_choice
+from ..core.base.progress import SILENT
 from ..core.base.units import MOTION_UNITS
 from ..core.data.stations import Stations
 from ..core.geo.raster import Raster
@@ -175,11 +176,14 @@ def slip_rates(
     model: str = "locked",
     tilt: bool = False,
     free_position: bool = False,
+    fixed_frame: bool = False,
 ) -> dict[str, Array]:
     """Fit a strike-slip fault's slip rate and locking depth to swath profiles across it.
 
     The model is v = (s / pi) atan(x / D) + c (Savage and Burford 1973), for one long vertical fault. The results are
-    posterior means and one-sigma errors that allow for spatially correlated noise.
+    posterior means and one-sigma errors that allow for spatially correlated noise, and for the raster's own sigma.
+    They are the same in any reference frame: the ground's rotation is measured from the fault-normal velocity. With
+    only one component, a uniform gradient is fitted instead, and the errors are several times larger.
 
     Parameters
     ----------
@@ -202,6 +206,8 @@ def slip_rates(
         Whether to fit a uniform gradient too. It trades off strongly with the slip rate.
     free_position
         Whether to fit the fault's position even where it is mapped.
+    fixed_frame
+        Whether to take the ground as not rotating in this reference frame. The rate then depends on the frame.
 
     Returns
     -------
@@ -218,5 +224,6 @@ def slip_rates(
     sources = Sources(None if velocity is None else as_raster(velocity), None if gnss is None else as_stations(gnss))
     trace, given = (None if layer is None else as_layer(layer) for layer in (fault, lines))
     sizes = width_km, spacing_km, length_km
-    columns, lon, lat = fit_rows(swath_profiles(sources, trace, given, *sizes, component, model, tilt, free_position))
+    profiles = swath_profiles(sources, trace, given, *sizes, component, model, tilt, free_position, SILENT, fixed_frame)
+    columns, lon, lat = fit_rows(profiles)
     return {"lon": lon, "lat": lat, **columns}

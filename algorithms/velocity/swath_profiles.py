@@ -22,6 +22,8 @@ COMPONENTS = {
     "band": "The first band, as it is",
 }
 MODELS = {"locked": "Locked fault", "creep": "Locked fault with shallow creep", "none": "No fit"}
+FIXED_FRAME_LABEL = "Take the reference frame as fixed"
+FIXED_FRAME_HELP = "No rotation is taken out. The errors are smaller, but the slip rate then depends on the frame."
 _MEDIANS = {"SLIP_RATE": "slip_rate", "SLIP_RATE_SIGMA": "slip_sigma", "LOCKING_DEPTH": "locking_km"}
 
 
@@ -37,11 +39,18 @@ class SwathProfiles(Algorithm):
 
     The model is v = (s / pi) atan(x / D) + c (Savage and Burford 1973), with slip rate s in mm/yr and locking depth D
     between 1 and 50 km. Creep adds (C / pi) atan(d / x). Results are posterior means and one-sigma errors that
-    allow for spatially correlated noise of unknown size and length. They assume one long vertical fault: other faults
-    in the swath, or a rotation of the reference frame, bias them.
+    allow for spatially correlated noise of unknown size and length, which is at least the error in the raster's own
+    sigma bands. They assume one long vertical fault: other faults in the swath bias them. You are warned if a field is
+    too smooth to give a depth.
+
+    The rates are the same in any reference frame. The ground's rotation is measured from the fault-normal velocity in
+    a square round each profile, and taken out. One component alone (a track, east, or a band) cannot show it, so a
+    uniform gradient is fitted instead, and the errors are several times larger. If you know that the ground does not
+    rotate in your frame, take the frame as fixed.
 
     The fits go on the map at the fault: slip_rate, sense, locking_km, creep_rate and creep_km with their sigmas, and
     slip_lock, the correlation between slip rate and depth. A profile that cannot be fitted says why in 'note'.
+    Neighbouring profiles share their errors, so the median rate is no more precise than a typical profile.
     """
 
     key = "swathprofiles"
@@ -49,7 +58,7 @@ class SwathProfiles(Algorithm):
     keywords = "cross section interseismic locking depth creep arctangent screw dislocation"
 
     def declare(self) -> list[Any]:
-        tilt = "For a rotation of the reference frame or an orbital ramp. It trades off strongly with the slip rate."
+        tilt = "For an orbital ramp or distributed shear. It trades off strongly with the slip rate."
         return [
             p.raster("VELOCITY", "Velocity raster (mm/yr)", optional=True),
             p.features("GNSS", "GNSS velocities", "point", optional=True),
@@ -64,6 +73,7 @@ class SwathProfiles(Algorithm):
             p.number("BIN_SIZE", "Bin size (km)", minimum=0.001, decimals=3, optional=True, advanced=True),
             p.boolean("FREE_POSITION", "Fit the fault's position even where it is mapped", advanced=True),
             p.boolean("TILT", "Fit a uniform gradient too", advanced=True, help=tilt),
+            p.boolean("FIXED_FRAME", FIXED_FRAME_LABEL, advanced=True, help=FIXED_FRAME_HELP),
             p.features_output("OUTPUT", "Slip rates", "point"),
             p.features_output("SWATHS", "Swath outlines", "polygon", optional=True),
             p.features_output("BINS", "Binned profiles", "point", optional=True, by_default=False),
@@ -94,6 +104,7 @@ class SwathProfiles(Algorithm):
             job.boolean("TILT"),
             job.boolean("FREE_POSITION"),
             job.progress.part(0, 0.9),
+            job.boolean("FIXED_FRAME"),
         )
         _write_layers(job, profiles)
         job.result(**{output: median_fit(profiles, field) for output, field in _MEDIANS.items()})

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
-from .locked_fault import MeanAndSigma
+from .locked_fault import LockedFaultFit, MeanAndSigma
 from .profiles import Profile
 from .swath import Samples
 
@@ -85,8 +85,18 @@ def fit_values(profile: Profile) -> dict[str, Any]:
         "along_sig": fit.position.sigma if fit else np.nan,
         "noise": fit.noise.sill**0.5 if fit else np.nan,
         "noise_km": fit.noise.length_km if fit else np.nan,
-        "note": profile.problem or ("" if not fit or fit.depth_is_resolved else "The locking depth is poorly bounded."),
+        "note": profile.problem or _depth_note(fit),
     }
+
+
+def _depth_note(fit: LockedFaultFit | None) -> str:
+    if not fit or fit.depth_is_resolved:
+        return ""
+    return (
+        "The field is too smooth to give a locking depth: this is the prior's."
+        if fit.smoothed_km
+        else "The locking depth is poorly bounded."
+    )
 
 
 def _model(profile: Profile, along: Array) -> Array:

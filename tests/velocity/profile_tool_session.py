@@ -44,6 +44,11 @@ assert abs(dock.profile.fit.slip_rate.value - 15) < 0.5
 assert "right-lateral" in dock.result.text()
 iface.mainWindow().grab().save("profile.png")
 
+sigma = dock.profile.fit.slip_rate.sigma
+dock.fixed_frame.setChecked(True)
+QTest.qWait(1000)
+assert dock.profile.fit.slip_rate.sigma < sigma, "a fixed frame has no rotation to be unsure of"
+
 QTest.mouseClick(dock.keep, LEFT)
 assert project.mapLayersByName("Profile line")[0].featureCount() == 1
 

@@ -107,7 +107,9 @@ def test_creep_is_told_from_slip():
 @pytest.mark.slow
 def test_one_sigma_holds_the_slip_rate_in_correlated_noise():
     estimates = np.array([fit_locked_fault(*scene(seed)).slip_rate for seed in range(250)])
-    assert 0.6 <= np.mean(np.abs(estimates[:, 0] - 20) < estimates[:, 1]) <= 0.76
+    share = np.mean(np.abs(estimates[:, 0] - 20) < estimates[:, 1])
+    print("coverage:", share)
+    assert 0.6 <= share <= 0.76
 
 
 def test_profiles_through_processing(run, tmp_path):
@@ -149,7 +151,9 @@ def test_north_anatolian_fault(run, data):
     velocity = run("decompose", TRACKS=run("stitchframes", FRAMES=frames, GNSS=gnss)["TRACKS"], GNSS=gnss)["OUTPUT"]
     fault = lines(np.loadtxt(data / "faults/north_anatolian.xy"))
     done = run("swathprofiles", VELOCITY=velocity, GNSS=gnss, FAULT=fault)
-    assert 20 <= done["SLIP_RATE"] <= 25
+    assert 20 - done["SLIP_RATE_SIGMA"] <= done["SLIP_RATE"] <= 24 + done["SLIP_RATE_SIGMA"]
+    assert done["SLIP_RATE_SIGMA"] < 7
+    assert 20 <= run("swathprofiles", VELOCITY=velocity, FAULT=fault, FIXED_FRAME=True)["SLIP_RATE"] <= 25
     assert set(table_of(done["OUTPUT"]).text("sense")) <= {"right", ""}
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from qgis.core import QgsFeature, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QDoubleSpinBox, QFormLayout, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...algorithms.adapters.features import line_shapes, read_features
 from ...algorithms.adapters.gnss import read_stations
 from ...algorithms.adapters.rasters import as_raster
 from ...algorithms.velocity.reports.profiles import draw_heights, draw_velocities, summary
-from ...algorithms.velocity.swath_profiles import COMPONENTS, MODELS
+from ...algorithms.velocity.swath_profiles import COMPONENTS, FIXED_FRAME_HELP, FIXED_FRAME_LABEL, MODELS
 from ...core.base.arrays import Array
 from ...core.base.errors import QTectonicsError, require
 from ...core.velocity.profiles import FITTED_COMPONENTS, Profile, Sources, fitted, take_profile
@@ -52,6 +52,7 @@ class ProfileDock(QgsDockWidget):
         self.gnss, self.fault = _layer_box(kinds.PointLayer), _layer_box(kinds.LineLayer)
         self.component, self.model = choice_box(COMPONENTS), choice_box(MODELS)
         self.width_km = QDoubleSpinBox(minimum=0.01, maximum=1000, value=30, suffix=" km", keyboardTracking=False)
+        self.fixed_frame = QCheckBox(FIXED_FRAME_LABEL, toolTip=FIXED_FRAME_HELP)
         self.draw = QPushButton("Draw a profile", checkable=True)
         self.keep = QPushButton("Keep the line as a layer", enabled=False)
         self.keep.setToolTip("For 'Swath profiles and slip rates', which saves the numbers and a report")
@@ -69,6 +70,7 @@ class ProfileDock(QgsDockWidget):
         settings = {"Component": self.component, "Model": self.model, "Width": self.width_km}
         for label, widget in (layers | settings).items():
             form.addRow(label, widget)
+        form.addRow(self.fixed_frame)
         form.addRow(self.draw, self.keep)
         column.addLayout(form)
         column.addWidget(self.result)
@@ -80,6 +82,7 @@ class ProfileDock(QgsDockWidget):
             box.layerChanged.connect(self._settings_changed)
         for signal in (self.component.currentIndexChanged, self.model.currentIndexChanged, self.width_km.valueChanged):
             signal.connect(self._settings_changed)
+        self.fixed_frame.toggled.connect(self._settings_changed)
         self.tool.setButton(self.draw)
         self.tool.moved.connect(self._line_moved)
         self.draw.clicked.connect(self._use_tool)
@@ -127,7 +130,7 @@ class ProfileDock(QgsDockWidget):
         component = self.component.currentData().replace("auto", self._sources.default_component)
         profile, model = take_profile(swath, self._sources, component), self.model.currentData()
         if self._finished and model != "none" and component in FITTED_COMPONENTS:
-            return fitted(profile, creep=model == "creep")
+            return fitted(profile, creep=model == "creep", fixed_frame=self.fixed_frame.isChecked())
         return profile
 
     def _read_sources(self) -> Sources:
