@@ -12,6 +12,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
+    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -19,7 +20,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QEventLoop, QSize, QTimer
 
 from qtectonics.algorithms.adapters.features import read_features
 from qtectonics.algorithms.adapters.fields import column_kind, make_field, to_qgis
@@ -61,6 +62,17 @@ def run(key, feedback=None, **parameters):
     results = Results(processing.run(algorithm.id(), values, feedback=feedback, context=context))
     results.notes, results.warnings = "\n".join(feedback.notes), "\n".join(feedback.warnings)
     return results
+
+
+def in_background(key, parameters):
+    context, feedback, loop, outcome = QgsProcessingContext(), Feedback(), QEventLoop(), []
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"qtectonics:{key}")
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    task.executed.connect(lambda ok, results: (outcome.append(ok), loop.quit()))
+    QgsApplication.taskManager().addTask(task)
+    QTimer.singleShot(300_000, loop.quit)
+    loop.exec()
+    return outcome[0]
 
 
 def wrappers():

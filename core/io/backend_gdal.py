@@ -16,6 +16,7 @@ from osgeo import gdal, osr
 from ..base.arrays import Array
 from ..geo.grid import Grid, Window
 from ..geo.raster_units import unit_tag
+from .geotiff_layout import OVERVIEW_SETTINGS
 from .rasters import Header
 
 warnings.filterwarnings("ignore", "Neither gdal.UseExceptions", FutureWarning)
@@ -67,13 +68,22 @@ def read_header(path: str) -> Header:
         )
 
 
+@contextmanager
+def _configured(**settings: str) -> Iterator[None]:
+    """GDAL's settings for this thread and block only."""
+    for key, value in settings.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        yield
+    finally:
+        for key in settings:
+            gdal.SetThreadLocalConfigOption(key, None)
+
+
 def _open_for_one_read(path: str, access: int = gdal.GA_ReadOnly) -> Any:
     """An uncompressed GeoTIFF then skips GDAL's block cache, which would only be filled and thrown away."""
-    gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", "YES")
-    try:
+    with _configured(GTIFF_DIRECT_IO="YES"):
         return _checked(gdal.Open(path, access))
-    finally:
-        gdal.SetThreadLocalConfigOption("GTIFF_DIRECT_IO", None)
 
 
 def read_window(path: str, window: Window, indexes: Sequence[int]) -> Array:
@@ -133,7 +143,7 @@ class Writer:
 
 def add_overviews(path: str, factors: Sequence[int]) -> None:
     """Overviews of nearest pixels inside a GeoTIFF. Band by band, since GDAL keeps the blocks that it decompresses."""
-    with failures_raised():
+    with failures_raised(), _configured(**OVERVIEW_SETTINGS):
         dataset = _open_for_one_read(path, gdal.GA_Update)
         dataset.BuildOverviews("NONE", list(factors))
         for number in range(1, dataset.RasterCount + 1):

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import rasterio
+from rasterio._err import CPLE_BaseError  # GDAL's own errors, which have no public name
 from rasterio.enums import ColorInterp, MaskFlags, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from ..base.arrays import Array
 from ..geo.grid import Grid, Window
 from ..geo.raster_units import unit_tag
+from .geotiff_layout import OVERVIEW_SETTINGS
 from .rasters import Header
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # callers that need a CRS say so themselves
@@ -24,7 +26,7 @@ _CACHE_BYTES = 64_000_000
 def _failures_raised() -> Iterator[None]:
     try:
         yield
-    except RasterioError as error:
+    except (RasterioError, CPLE_BaseError) as error:
         raise OSError(str(error.__cause__ or error)) from error
 
 
@@ -95,7 +97,7 @@ class Writer:
 
 def add_overviews(path: str, factors: Sequence[int]) -> None:
     """Overviews of nearest pixels inside a GeoTIFF."""
-    with _failures_raised(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
+    with _failures_raised(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, **OVERVIEW_SETTINGS):
         with rasterio.open(path, "r+") as dataset:
             dataset.build_overviews(list(factors), Resampling.nearest)
         for level in range(len(factors)):  # closing can fail silently

@@ -17,6 +17,8 @@ COMPRESSION_RULES = ("small", "always", "never")
 SMALL_MEGABYTES = 64
 GEOTIFF_OPTIONS = {"TILED": "YES", "INTERLEAVE": "BAND", "BIGTIFF": "IF_SAFER"}
 _DEFLATE = {"COMPRESS": "DEFLATE", "ZLEVEL": "1", "PREDICTOR": "3"}
+# Overviews are compressed under every rule, where GDAL can (3.6 and later), as it costs little.
+OVERVIEW_SETTINGS = {"COMPRESS_OVERVIEW": "DEFLATE", "ZLEVEL_OVERVIEW": "1", "GDAL_TIFF_OVR_BLOCKSIZE": "128"}
 _BLOCK = 256
 _DRAWN_AT_ONCE = 2048  # pixels a side
 

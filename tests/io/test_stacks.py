@@ -163,7 +163,10 @@ def test_reversed_pairs_are_refused_or_negated(tmp_path):
         (lambda file: shutil.copy(file, file.with_name("copy.unw.tif")), "duplicates"),
         (lambda file: shutil.copy(file, file.with_name("20200208_20200103.unw.tif")), "the other reversed"),
         (lambda file: file.write_text("<html>404</html>"), "cannot be read"),
-        (lambda file: file.write_bytes(file.read_bytes()[:9000]), "damaged|cannot be read"),  # amid its pixels
+        (
+            lambda file: file.write_bytes(file.read_bytes()[: file.stat().st_size // 2]),
+            "damaged|cannot be read",
+        ),  # amid its pixels
         (lambda file: write_tif(file, 1, FIRST_DATE="2020-01-03", SECOND_DATE="2020-02-09"), "dates differ"),
     ],
 )

@@ -174,7 +174,7 @@ def test_bad_sites_are_named_and_kept(run, example):
 def test_refusals(run, example):
     with pytest.raises(QgsProcessingException, match="largest offset must be greater than 0"):
         run("measureoffsets", RASTER=example["dem"], FAULTS=example["trace"], MAX_OFFSET=0)
-    with pytest.raises(QgsProcessingException, match="no fault trace"):
+    with pytest.raises(QgsProcessingException, match="needs lines, but the layer .* holds no geometry"):
         run("measureoffsets", RASTER=example["dem"], FAULTS=memory_layer("LineString", [None]))
     with pytest.raises(QgsProcessingException, match="No trace crosses"):
         run(

@@ -10,16 +10,12 @@ from disk_support import room_for
 from gnss_support import independent_sites
 from headless import ROOT
 from qgis.core import (
-    QgsApplication,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
     QgsRasterLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis_support import Feedback, as_layer, memory_layer, table_of
+from qgis_support import Feedback, as_layer, in_background, memory_layer, table_of
 
 from qtectonics.core.base.arrays import rms
 from qtectonics.core.example.velocity import true_velocity, write_velocity_example
@@ -127,17 +123,6 @@ def test_twice_as_background_tasks(run, chain, tmp_path):
             in_background("strainrate", {"VELOCITY": chain["velocity"], "OUTPUT": str(tmp_path / f"{attempt}.tif")})
         )
     assert finished == [True] * 6
-
-
-def in_background(key, parameters):
-    context, feedback, loop, outcome = QgsProcessingContext(), Feedback(), QEventLoop(), []
-    algorithm = QgsApplication.processingRegistry().algorithmById(f"qtectonics:{key}")
-    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-    task.executed.connect(lambda ok, results: (outcome.append(ok), loop.quit()))
-    QgsApplication.taskManager().addTask(task)
-    QTimer.singleShot(300_000, loop.quit)
-    loop.exec()
-    return outcome[0]
 
 
 class CancelPartWay(Feedback):

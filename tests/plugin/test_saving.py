@@ -17,14 +17,16 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsProperty,
     QgsRasterLayer,
+    QgsRemappingSinkDefinition,
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication
-from qgis_support import Feedback, as_layer, memory_layer, refusal, wrappers
+from qgis_support import Feedback, as_layer, in_background, memory_layer, refusal, wrappers
 from windows_rules import open_files
 
 from qtectonics.algorithms.adapters import geopackages
@@ -404,3 +406,24 @@ def test_the_providers_setting_decides_on_compression(run, velocity, monkeypatch
         ProcessingConfig.setSettingValue("QTECTONICS_COMPRESSION", choice)
         codecs.append(codec())
     assert codecs == [None, "DEFLATE", None, "DEFLATE"]
+
+
+def test_a_background_run_replaces_a_table_that_is_on_the_map(run, study):
+    shown = as_layer(run("gnssfromlayer", **stations(), OUTPUT=table(study))["OUTPUT"])
+    QgsProject.instance().addMapLayer(shown)
+    assert in_background("gnssfromlayer", {**stations(places=((50, 10), (51, 11))), "OUTPUT": table(study)})
+    shown.reload()
+    assert [row.geometry().asPoint().x() for row in shown.getFeatures()] == [50, 51]
+    assert as_layer(f"{study}|layername=faults").featureCount() == 1
+
+
+def test_appending_keeps_the_rows_that_are_there(run, study):
+    old = as_layer(run("gnssfromlayer", **stations(), OUTPUT=table(study))["OUTPUT"])
+    mapping = QgsRemappingSinkDefinition()
+    mapping.setDestinationFields(old.fields())
+    mapping.setDestinationWkbType(old.wkbType())
+    mapping.addMappedField("site", QgsProperty.fromField("site"))
+    output = QgsProcessingOutputLayerDefinition(f"ogr://{study}|layername=events")
+    output.setRemappingDefinition(mapping)
+    run("gnssfromlayer", **stations(), OUTPUT=output)
+    assert [row["site"] for row in as_layer(f"{study}|layername=events").getFeatures()] == ["İzmit", "青藏"] * 2
