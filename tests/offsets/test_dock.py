@@ -19,7 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QMainWindow
 from qgis_support import memory_layer, render, run_in_application
@@ -38,7 +38,7 @@ class Window(QMainWindow):
     def __init__(self):
         super().__init__()
         self.setCentralWidget(QgsMapCanvas())
-        self.bridge = QgsLayerTreeMapCanvasBridge(QgsProject.instance().layerTreeRoot(), self.mapCanvas())
+        self.bridge = QgsLayerTreeMapCanvasBridge(QgsProject.instance().layerTreeRoot(), self.mapCanvas(), self)
         self.bridge.setAutoSetupOnFirstLayer(False)
 
     def mapCanvas(self):
@@ -76,6 +76,8 @@ def desk(qgis_app, tmp_path, monkeypatch):
     window.mapCanvas().stopRendering()
     QgsProject.instance().clear()
     window.close()
+    window.deleteLater()  # left for Python to collect as it exits, the windows crash QGIS 3.44
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert not errors
 
 
