@@ -102,12 +102,13 @@ def _tune(positions: Array, values: Array, variance: Array, progress: Progress) 
 
     def leave_one_out(logarithms: Array) -> float:
         progress.check()
-        np.clip(logarithms, *bounds.T, out=logarithms)  # before 1.7, scipy has no bounds and passes the vertex itself
+        logarithms[:] = np.clip(logarithms, lowest, highest)  # before 1.7, scipy has no bounds, and passes the vertex
         inverse = _kriging_inverse(Tension(*np.exp(logarithms)), positions, variance)[:count, :count]
         precision = np.maximum(np.diag(inverse), 1e-12)
         return float(np.mean((inverse @ values) ** 2 / precision - np.log(precision)))
 
     bounds = np.log([(0.05, 300), (2, 500), (0.01, 10)])
+    lowest, highest = bounds.T
     simplex = np.log([2.0, 40.0, 0.3]) + np.vstack([np.zeros(3), np.eye(3)])
     options = {"initial_simplex": simplex, "xatol": 0.05, "fatol": 1e-3, "maxfev": 120}
     known_bounds = bounds if np.lib.NumpyVersion(scipy.__version__) >= "1.7.0" else None
