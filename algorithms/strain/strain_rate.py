@@ -26,7 +26,7 @@ class StrainRate(Algorithm):
     second_invariant_3d, the principal rates e1 and e2, and e1_azimuth. The sigma bands that follow allow for spatially
     correlated noise, ramp errors, and what smoothing takes away, which is estimated from the data. At a fault that
     loss is most of the sigma, and the true peak is higher than the map's, not lower. In strong correlated noise, blocks
-    of 50 km can hide part of the loss. The last bands, noise_exx, noise_exy and noise_eyy, are the noise alone.
+    of 40 km or more hide part of it. The last bands, noise_exx, noise_exy and noise_eyy, are the noise alone.
     """
 
     key = "strainrate"
