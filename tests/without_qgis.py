@@ -15,6 +15,9 @@ class Missing(type):
     def __getattr__(cls, name):
         return missing(name)
 
+    def __or__(cls, other):  # flags are combined in constants
+        return cls
+
     def __call__(cls, *arguments, **keywords):
         needs_qgis()
 
