@@ -54,7 +54,7 @@ class KostrovSum:
     def angle(self) -> float:
         """Degrees clockwise from the geodetic principal axes to the seismic ones, from -90 to 90."""
         turn = principal_rates(*self.seismic)[2] - principal_rates(*self.geodetic)[2]
-        return float((turn + 90) % 180 - 90)
+        return (float(turn) + 90) % 180 - 90
 
 
 def kostrov_sum(

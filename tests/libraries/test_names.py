@@ -54,6 +54,16 @@ def unknown_keywords(call, function):
     return set()
 
 
+def has_too_many_arguments(call, method):
+    try:
+        inspect.signature(method).bind_partial("self", *call.args)
+    except ValueError:  # compiled
+        return False
+    except TypeError:
+        return True
+    return False
+
+
 def library_faults(tree):
     names = library_names(tree)
     for node in ast.walk(tree):
@@ -81,7 +91,9 @@ def drawing_faults(definition):
     for call in calls:
         if owner(call) in drawn_on:
             methods = [getattr(kind, call.func.attr, None) for kind in (*DRAWING, np.ndarray, list)]
-            if all(unknown_keywords(call, method) for method in methods if method):
+            if all(
+                unknown_keywords(call, method) or has_too_many_arguments(call, method) for method in methods if method
+            ):
                 yield ast.unparse(call)
 
 

@@ -141,6 +141,7 @@ def describe_faults(report: Report, result: FaultMoment) -> None:
     rows = np.argsort(-np.nan_to_num(rate))[: min(_LARGEST_FAULTS, np.count_nonzero(rate > 0))]
     with report.figure("The faults that add most.", height=1.5 + 0.2 * len(rows)) as axes:
         axes.barh(range(len(rows)), rate[rows], xerr=np.nan_to_num(result.sigma[rows]), color="#ef8a62")
-        axes.set_yticks(range(len(rows)), [names[row][:45] or faults.label(row) for row in rows])
+        axes.set_yticks(range(len(rows)))
+        axes.set_yticklabels([names[row][:45] or faults.label(row) for row in rows])
         axes.invert_yaxis()
         axes.set(xlabel="Moment rate (N m/yr)")
