@@ -49,7 +49,7 @@ def unknown_keywords(call, function):
     unknown = {keyword.arg for keyword in call.keywords if keyword.arg} - set(parameters)
     if all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters.values()):
         return unknown
-    if getattr(function, "__module__", "").startswith("matplotlib"):
+    if str(getattr(function, "__module__", "")).startswith("matplotlib"):
         return unknown - PROPERTIES - set(re.findall(r"\w+", function.__doc__ or ""))
     return set()
 
