@@ -21,6 +21,12 @@ def exponential_correlation(distance: Array, length: float = 1.0) -> Array:
     return np.exp(-distance / length)
 
 
+def matern_correlation(distance: Array, length: float = 1.0) -> Array:
+    """Matern's, of order 3/2: of the roughest such field that still has a gradient."""
+    scaled = distance * (-(3**0.5) / length)
+    return np.exp(scaled) * (1 - scaled)
+
+
 def gaussian_correlation(distance: Array, length: float) -> Array:
     """Of smooth noise, such as smoothing or interpolation leaves. It falls to 1/e at ``length``."""
     return np.exp(-((distance / length) ** 2))

@@ -115,6 +115,11 @@ def _sigma_bands(tensor: Tensor, sigma: Tensor) -> dict[str, Array]:
     }
 
 
+def error_draw_bands(count: int) -> list[str]:
+    """The names of the bands that hold draws of the error of exx, exy and eyy, draw by draw."""
+    return [f"error_{component}_{draw + 1}" for draw in range(count) for component in ("exx", "exy", "eyy")]
+
+
 def strain_raster(
     grid: Grid, tensor: Tensor, sigma: Tensor | None, resolution_km: float, more: Mapping[str, Array] | None = None
 ) -> ArrayRaster:

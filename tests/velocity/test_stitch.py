@@ -145,5 +145,5 @@ def test_bad_input_is_named():
     with pytest.raises(InputError, match="both ascending and descending"):
         stitch(frames, stations)
     frames[0].metadata["unit"] = "m"
-    with pytest.raises(InputError, match="is in m, but"):
+    with pytest.raises(InputError, match="is in 'm', which is a length"):
         stitch(frames, stations)
