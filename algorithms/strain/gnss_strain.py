@@ -14,13 +14,17 @@ METHODS = {
     "visr": "Adaptive weighted least squares (VISR)",
     "delaunay": "Delaunay triangles",
     "spline": "Spline in tension",
+    "auto": "Collocation, unless a VISR option is set",
 }
+_VISR_OPTIONS = ("THRESHOLD", "BARRIERS", "SIGMA_FLOOR", "FLAT_EARTH")
 
 
 class GnssStrain(Algorithm):
     """Maps the horizontal strain rate from GNSS velocities alone.
 
-    There are three methods:
+    There are four methods:
+    - Collocation, the default, learns from the stations how rough the field is and where, so it keeps a fault sharp
+      and quiet ground smooth. "Velocity and strain rate from InSAR and GNSS" is the same, and takes mapped faults too.
     - VISR (Shen et al. 2015) fits a uniform strain around each cell, over a distance that adapts to the density of the
       stations. A lower weight threshold gives a sharper, noisier map. Creeping faults hide the stations behind them,
       so their slip is not counted as strain.
@@ -28,8 +32,9 @@ class GnssStrain(Algorithm):
     - The spline passes a surface in tension through each component, as in Ou (2020, section 5.2.2).
 
     The bands are those of "Strain rate from a velocity field": nanostrain/yr, extension positive, tensor shear;
-    rotation in nanoradian/yr, anticlockwise positive. The sigma bands carry the stations' uncertainties; they do not
-    include what smoothing takes off a narrow peak. smoothing_km is the radius that each cell averages over, and
+    rotation in nanoradian/yr, anticlockwise positive. The sigma bands include what smoothing takes away,
+    which for the other methods is judged by their distance from collocation. Beside a fault that is narrower than the
+    stations' spacing they can still be too small. smoothing_km is the radius that each cell averages over, and
     station_km its distance from a station.
 
     Cells outside the network or far from any station stay empty. Strain is computed on the sphere, so the reference
@@ -47,7 +52,7 @@ class GnssStrain(Algorithm):
         return [
             p.features("GNSS", "GNSS velocities", "point"),
             p.number("CELL_SIZE", "Cell size (km)", 10.0),
-            p.choice("METHOD", "Method", METHODS),
+            p.choice("METHOD", "Method", METHODS, "auto"),
             p.number("THRESHOLD", "VISR: weight threshold", 24.0, help="About twice the stations behind each cell."),
             p.features("BARRIERS", "VISR: creeping faults", "line", optional=True),
             p.extent("EXTENT", "Extent", optional=True),
@@ -68,10 +73,12 @@ class GnssStrain(Algorithm):
         from .reports.gnss_strain import describe_gnss_strain
 
         network = StationNetwork(read_stations(job.features("GNSS")), job.optional_number("MAX_DISTANCE"))
+        # A script that names a VISR option and no method means VISR, whatever the option's value.
+        implied = job.parameters.get("METHOD") is None and any(job.parameters.get(name) for name in _VISR_OPTIONS)
         strain = gnss_strain(
             network,
             job.number("CELL_SIZE"),
-            job.choice("METHOD"),
+            "visr" if implied else job.choice("METHOD"),
             job.optional_bounds("EXTENT"),
             job.number("THRESHOLD"),
             job.number("SIGMA_FLOOR"),

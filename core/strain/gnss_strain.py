@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
 from ..base.errors import require, require_choice, require_positive
@@ -14,16 +15,20 @@ from ..base.progress import SILENT, Progress
 from ..data.station_import import average_groups
 from ..geo import geodesy
 from ..geo.grid import Bounds, Grid
-from ..geo.raster import ArrayRaster
+from ..geo.raster import ArrayRaster, Raster
+from ..geo.resample import read_on
 from ..velocity.interpolation import HorizontalField
+from ..velocity.sites import distinct_sites
+from .collocation.field import velocity_field
 from .local_fit import Frames, Motion
 from .network import StationNetwork
-from .tensor import NANO, Tensor, strain_raster, tensor_on_sphere
+from .tensor import NANO, NOISE_BANDS, SIGMA_BANDS, Tensor, strain_raster, tensor_on_sphere
 from .visr import Visr
 
-METHODS = ("visr", "delaunay", "spline")
+METHODS = ("visr", "delaunay", "spline", "auto")
 MAX_CELLS = 10_000_000
 MAX_SPLINE_STATIONS = 4000
+_THRESHOLD, _SIGMA_FLOOR = 24.0, 0.5  # VISR's, as in Shen's example
 _SLIVER = 0.05  # height over longest side: a thinner triangle mostly measures its stations' errors
 
 # From longitudes and latitudes to a tensor and its sigmas shaped (2, 4, place), and the km over which each averages.
@@ -33,29 +38,65 @@ Estimator = Callable[[Array, Array, Progress], tuple[Array, Array]]
 def gnss_strain(
     network: StationNetwork,
     cell_km: float = 10.0,
-    method: str = "visr",
+    method: str = "auto",
     bounds: Bounds | None = None,
-    threshold: float = 24.0,
-    sigma_floor: float = 0.5,
+    threshold: float = _THRESHOLD,
+    sigma_floor: float = _SIGMA_FLOOR,
     barriers: Sequence[Array] = (),
     flat: bool = False,
     span_km: float | None = None,
     progress: Progress = SILENT,
 ) -> ArrayRaster:
-    """Strain rates by one of ``METHODS``. ``threshold`` to ``flat`` are for ``Visr``; ``span_km`` is the spline's."""
+    """Strain rates by one of ``METHODS``. ``threshold`` to ``flat`` are for ``Visr``; ``span_km`` is the spline's.
+
+    "auto" is collocation, or VISR if one of its options is set.
+    """
     require_choice(method, METHODS, "The method")
+    if method == "auto" and (barriers or flat or (threshold, sigma_floor) != (_THRESHOLD, _SIGMA_FLOOR)):
+        method = "visr"
     require(method == "visr" or not barriers, "Only VISR can use creeping faults. Choose it, or leave them out.")
-    estimator: Estimator
+    progress.info(f"The method is {'collocation' if method == 'auto' else method}.")
+    network = StationNetwork(distinct_sites(network.stations, progress=progress), network.reach_km)
+    estimator: Estimator = partial(_reach_of_collocation, network)
     if method == "delaunay":
         estimator = partial(triangle_strain, network)
     elif method == "spline":
         estimator = partial(spline_strain, network, span_km)
-    else:
+    elif method == "visr":
         visr = Visr(network, threshold, sigma_floor, barriers, flat)
         if visr.threshold < threshold:
             progress.warn(f"With so few stations the weight threshold was lowered to {visr.threshold:g}.")
         estimator = visr.strain
-    return strain_map(network, estimator, cell_km, bounds, progress)
+    own = strain_map(network, estimator, cell_km, bounds, progress.part(0, 0.2))
+    options: dict[str, Any] = {
+        "bounds": own.grid.bounds,
+        "reach_km": network.reach_km,
+        "progress": progress.part(0.2, 1),
+    }
+    collocated = velocity_field(stations=network.stations, cell_km=cell_km, **options).strain
+    return _collocated_on(own, collocated) if method == "auto" else _with_smoothing_loss(own, collocated)
+
+
+def _reach_of_collocation(network: StationNetwork, lon: Array, lat: Array, progress: Progress) -> tuple[Array, Array]:
+    """No strain yet, and the distance within which a place has the three stations that a strain rate needs."""
+    return np.zeros((2, 4, len(lon))), cKDTree(network.sites).query(network.project(lon, lat), [3])[0][:, 0]
+
+
+def _collocated_on(own: ArrayRaster, collocated: Raster) -> ArrayRaster:
+    """The bands of ``collocated`` in the cells that ``own`` fills."""
+    bands = dict(zip(own.bands, own.read()))
+    bands.update(zip(collocated.bands, read_on(collocated, own.grid) + 0 * bands["exx"]))
+    return ArrayRaster(own.grid, bands, collocated.metadata, own.name)
+
+
+def _with_smoothing_loss(own: ArrayRaster, collocated: Raster) -> ArrayRaster:
+    """An estimate's mean squared error is its squared distance from the posterior mean, plus the variance there."""
+    names = [*Tensor._fields, *SIGMA_BANDS, "sigma_rotation"]
+    (tensor, noise), (mean, spread) = (np.split(read_on(each, own.grid, names), 2) for each in (own, collocated))
+    sigma = np.fmax(noise, np.hypot(tensor - mean, spread))
+    more = {name: own.band(name) for name in ("smoothing_km", "station_km")}
+    more.update(zip(NOISE_BANDS, noise))
+    return strain_raster(own.grid, Tensor(*tensor), Tensor(*sigma), float(own.metadata["resolution_km"]), more)
 
 
 def strain_map(

@@ -1,18 +1,22 @@
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
+from field_scenes import noisy_scene
 from gnss_support import line_wkt, make_stations, station_layer
 from qgis.core import QgsProcessingException
 from qgis_support import memory_layer
+from scipy.spatial.distance import cdist
 
-from qtectonics.core.geo.geodesy import LocalPlane
+from qtectonics.core.geo.geodesy import LocalPlane, positions_km
 from qtectonics.core.geo.raster import STRAIN_BANDS
 from qtectonics.core.geo.resample import sample
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.io.rasters import open_raster
-from qtectonics.core.strain.gnss_strain import spline_strain, strain_map, triangle_strain
+from qtectonics.core.strain.gnss_strain import gnss_strain, spline_strain, strain_map, triangle_strain
 from qtectonics.core.strain.network import StationNetwork
+from qtectonics.core.strain.tensor import SIGMA_BANDS
 from qtectonics.core.strain.visr import Visr
 from qtectonics.core.velocity.euler import Rotation
 
@@ -42,10 +46,10 @@ def mapped(stations, method="visr", cell_km=10):
     return strain_map(network, ESTIMATORS[method](network), cell_km)
 
 
-@pytest.mark.parametrize("method", range(3))
+@pytest.mark.parametrize("method", range(4))
 def test_uniform_strain_across_the_antimeridian(run, tmp_path, method):
     layer = station_layer(scattered(uniform, centre=(180, 0)), "EPSG:3832")
-    report = None if method else tmp_path / "r.html"
+    report = None if method < 3 else tmp_path / "r.html"
     strain = open_raster(run("gnssstrain", GNSS=layer, CELL_SIZE=10, METHOD=method, REPORT=report)["OUTPUT"])
     assert strain.bands[:7] == STRAIN_BANDS
     assert strain.grid.width < 25
@@ -160,3 +164,51 @@ def test_north_east_tibet(run, data):
         "MOMENT_RATE"
     ]
     assert 0.4e19 < total < 1.4e19
+
+
+@pytest.mark.parametrize("method", ["auto", "visr"])
+def test_sigmas_hold_what_smoothing_takes_from_a_fault(method):
+    near, far = [], []
+    for seed in range(6):
+        scene = noisy_scene(100 + seed)
+        strain = gnss_strain(StationNetwork(scene.stations(100, 0.5)), 10, method)
+        places, values = strain.grid.lonlat(), strain.read(None, ["exx", "exy", "eyy", *SIGMA_BANDS])
+        inside, known = np.abs(values[:3] - scene.true_strain(*places)) < values[3:], np.isfinite(values[0])
+        near += list(inside[:, known & (np.abs(scene.across(*places)) < 25)].ravel())
+        far += list(inside[:, known & (np.abs(scene.across(*places)) > 50)].ravel())
+    print(method, "one sigma near and far:", np.mean(near), np.mean(far))
+    assert 0.6 < np.mean(near) < 0.9
+    assert np.mean(far) > 0.6
+
+
+@pytest.mark.parametrize("method", ["auto", "visr"])
+def test_stations_repeated_under_new_names_change_nothing(method):
+    stations = noisy_scene(1).stations(60)
+    twice = type(stations).concatenate([stations, replace(stations, site=np.char.add(stations.site, "b"))])
+    first, second = (gnss_strain(StationNetwork(each), 20, method).read() for each in (stations, twice))
+    assert np.array_equal(first, second, equal_nan=True)
+
+
+def test_a_script_that_sets_a_visr_option_gets_visr(run):
+    layer = station_layer(scattered(uniform, 30))
+    assert "The method is visr." in run("gnssstrain", GNSS=layer, CELL_SIZE=40, THRESHOLD=24).notes
+    assert "The method is collocation." in run("gnssstrain", GNSS=layer, CELL_SIZE=40).notes
+
+
+@pytest.mark.slow
+def test_the_default_resolves_the_north_anatolian_fault_and_halves_agree(data):
+    stations, trace = read_gnss(data / "gnss/kurt_2023.raw"), np.loadtxt(data / "faults/north_anatolian.xy")
+    whole, odd, even = (
+        gnss_strain(StationNetwork(stations[rows]), 10, bounds=(31, 39, 37.5, 42.5))
+        for rows in (slice(None), slice(1, None, 2), slice(0, None, 2))
+    )
+    distance = cdist(positions_km(*whole.grid.lonlat()).reshape(-1, 3), positions_km(*trace.T)).min(axis=1)
+    near, far = (np.nanmedian(whole.band("second_invariant").ravel()[zone]) for zone in (distance < 15, distance > 50))
+    (first, first_sigma), (second, second_sigma) = (
+        np.split(x.read(None, [0, 1, 2, *SIGMA_BANDS]), 2) for x in (odd, even)
+    )
+    sigmas = np.abs(first - second) / np.hypot(first_sigma, second_sigma)
+    agree = [np.mean(each[np.isfinite(each)] < 1) for each in sigmas]
+    print("second invariant near and far, halves within one sigma:", near, far, agree)
+    assert 186 < near < 320 and far < 45  # published: 261 and 36, or 186 and 35 allowing for creep
+    assert min(agree) > 0.68
