@@ -32,7 +32,7 @@ from .slip import (
     sample_frames,
     scan_viscosity,
 )
-from .strain import gnss_strain, strain_rate
+from .strain import VelocityField, gnss_strain, strain_rate, velocity_field
 from .timeseries import Prepared, TimeSeries, check_stack, invert_stack, read_stack, series_at
 from .velocity import Stitched, decompose, read_frames, read_gnss, slip_rates, stitch_frames
 
@@ -51,8 +51,10 @@ __all__ = [
     "slip_rates",
     "Stitched",
     # Strain rate
+    "velocity_field",
     "strain_rate",
     "gnss_strain",
+    "VelocityField",
     # Moment and earthquake rates
     "moment_rate",
     "fault_moment_rate",

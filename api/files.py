@@ -108,6 +108,9 @@ def save(path: FilePath, result: Any, *, compress: bool | None = None) -> Any:
     if hasattr(result, "outlines"):  # patches, or a model on them
         write_vectors(path, result.columns(), "Polygon", [[[*ring, ring[0]]] for ring in result.outlines()])
         return result
+    if hasattr(result, "lines"):  # fault sections
+        write_vectors(path, result.columns(), "LineString", result.lines)
+        return result
     columns = _columns(result)
     if {"lon", "lat"} <= set(columns):
         places = np.column_stack([columns.pop("lon"), columns.pop("lat")])

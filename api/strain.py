@@ -2,14 +2,75 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from ..core.base.cluster import cluster_executor
 from ..core.geo.grid import Bounds
 from ..core.geo.raster import Raster
 from ..core.strain import from_velocity
 from ..core.strain import gnss_strain as from_gnss
+from ..core.strain.collocation import field
+from ..core.strain.collocation.field import VelocityField
+from ..core.strain.collocation.traces import read_traces
 from ..core.strain.network import StationNetwork
-from .inputs import LayerLike, RasterLike, StationsLike, as_layer, as_raster, as_stations
+from ..core.velocity.plates import plate_rotation
+from .inputs import LayerLike, RasterLike, StationsLike, as_layer, as_raster, as_rasters, as_stations
 
-__all__ = ["gnss_strain", "strain_rate"]
+__all__ = ["VelocityField", "gnss_strain", "strain_rate", "velocity_field"]
+
+
+def velocity_field(
+    frames: RasterLike | Sequence[RasterLike] = (),
+    gnss: StationsLike | None = None,
+    *,
+    faults: LayerLike | None = None,
+    cell_km: float | None = None,
+    bounds: Bounds | None = None,
+    plate: str = "",
+    scheduler: str = "",
+    seed: int = 0,
+) -> VelocityField:
+    """Map velocity and strain rate, with their errors, from InSAR frames, GNSS velocities or both.
+
+    The method is least-squares collocation (Rasmussen and Williams 2006). The sizes of the signal and of each frame's
+    noise are learned by marginal likelihood. Faults enter as dislocations (Okada 1985). Without them, the peak of
+    strain on a fault is too low and too wide, and its sigma can be too small within 10 km.
+
+    Parameters
+    ----------
+    frames
+        LOS velocities in mm/yr, positive toward the satellite, as ``read_frames`` gives them. They need not be tied.
+    gnss
+        GNSS velocities, whose reference frame the result takes. Without them it is relative to the map's middle.
+    faults
+        Lines. They are vertical unless they have a field ``dip``, and then dip toward ``dip_dir`` or to their right.
+    cell_km
+        The size of the map's cells; by default 5 km, or less for a small area and more for a continent.
+    bounds
+        West, south, east and north in degrees; by default those of the frames, or else of the stations.
+    plate
+        A plate whose motion is removed, such as "ITRF2020 Eurasia". GNSS, if given, must then be in the ITRF.
+    scheduler
+        The address of a Dask scheduler to run on; by default this machine's threads.
+    seed
+        For the draws of the strain rate's error.
+
+    Returns
+    -------
+    A ``VelocityField``. ``save`` writes its ``velocity``, ``strain``, ``detail``, ``faults`` and ``validation``.
+
+    Examples
+    --------
+    >>> paths = qt.example("velocity")  # its fault slips 15 mm/yr, right-laterally
+    >>> field = qt.velocity_field(qt.read_frames(paths["frames"]), paths["gnss"], faults=paths["fault"])
+    >>> round(float(field.faults.table["strike_slip"].mean()))
+    15
+    """
+    rasters, stations = as_rasters(frames), None if gnss is None else as_stations(gnss)
+    traces = [] if faults is None else read_traces(as_layer(faults))
+    rotation = plate_rotation(plate) if plate else None
+    with cluster_executor(scheduler) as executor:
+        return field.velocity_field(rasters, stations, traces, cell_km, bounds, rotation, seed=seed, executor=executor)
 
 
 def strain_rate(velocity: RasterLike, *, smoothing_km: float = 25.0, sliding: bool = False, seed: int = 0) -> Raster:
@@ -52,7 +113,7 @@ def gnss_strain(
     gnss: StationsLike,
     *,
     cell_km: float = 10.0,
-    method: str = "visr",
+    method: str = "auto",
     bounds: Bounds | None = None,
     max_distance_km: float | None = None,
     threshold: float = 24.0,
@@ -69,6 +130,7 @@ def gnss_strain(
     cell_km
         The size of the map's cells.
     method
+        "auto" is the collocation of ``velocity_field``, or "visr" if one of its options is set.
         "visr" fits a uniform strain round each cell, over a distance that adapts to the stations (Shen et al. 2015).
         "delaunay" gives each triangle its own strain. "spline" is a surface in tension (Ou 2020, section 5.2.2).
     bounds
@@ -87,7 +149,7 @@ def gnss_strain(
     Returns
     -------
     The bands of ``strain_rate``, with ``smoothing_km``, the radius that each cell averages over, and ``station_km``.
-    The sigmas carry the stations' errors, but not what smoothing takes off a narrow peak.
+    The sigmas include what smoothing takes away.
 
     Examples
     --------

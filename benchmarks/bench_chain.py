@@ -43,8 +43,8 @@ def write_frame(folder, west, north, heading, side, seed):
         del file
 
 
-def generate(folder, count, side):
-    """Tracks of both looks side by side, on grids that do not align, and about 30 stations a frame."""
+def generate(folder, count, side, stations=None):
+    """Tracks of both looks side by side, on grids that do not align, and by default about 30 stations a frame."""
     per_track = math.ceil(math.sqrt(count / 2))
     jobs = []
     for number in range(count):
@@ -57,7 +57,7 @@ def generate(folder, count, side):
         jobs.append((folder / "source" / name, *corner, (-12, -168)[number % 2], side, number))
     list(parallel_map(lambda job: write_frame(*job), jobs))
     lon, lat = np.random.default_rng(0).uniform(
-        0, SPACING_DEGREES * per_track + 1, (2, 5 * (2 * per_track + 1) ** 2)
+        0, SPACING_DEGREES * per_track + 1, (2, stations or 5 * (2 * per_track + 1) ** 2)
     ) + [[95], [30]]
     table = np.column_stack([lon, lat, east_velocity(lat), 0 * lon, 0 * lon + 0.3, 0 * lon + 0.3])
     np.savetxt(folder / "gnss.txt", table, "%.4f", header="lon lat ve vn se sn")

@@ -1,4 +1,4 @@
-"""The work of scripts/demo: the model "Frames to hazard" through qgis_process, then a project and a map."""
+"""The work of scripts/demo: the model "InSAR and GNSS to hazard" through qgis_process, then a project and a map."""
 
 import re
 import shutil
@@ -27,18 +27,30 @@ from qtectonics.algorithms.adapters.layers import qgis_crs
 from qtectonics.core.example.velocity import write_velocity_example
 from qtectonics.core.geo.geodesy import WGS84, LocalPlane
 from qtectonics.core.io.rasters import open_raster
+from qtectonics.core.io.vectors import read_vectors, write_geojson
 
 MAP_WIDTH = 225  # mm
 
 
-def run_model(frames, gnss, folder):
+def run_model(frames, gnss, faults, folder):
     arguments = {"FRAMES": frames.resolve(), "GNSS": gnss.resolve(), **result_files(folder)}
+    if faults:
+        arguments["FAULTS"] = faults.resolve()
+    if faults and faults.suffix.lower() == ".xy":  # QGIS does not open GMT's plain lists of points
+        arguments["FAULTS"] = folder / "faults.geojson"
+        write_geojson(arguments["FAULTS"], "LineString", sum(read_vectors(faults).lines(), []))
     print(f'Running the model "{MAIN_MODEL}" through qgis_process', flush=True)
     done = qgis_process("run", MAIN_MODEL, "--", *(f"{name}={value}" for name, value in arguments.items()))
     if done.returncode:
         sys.exit(next(iter(re.findall(r"ERROR:\t(.*)", done.stderr)), done.stdout + done.stderr))
     log = re.sub(r"(?m)^[\d.]*\.[\d.]*(?= - done|[A-Z][a-z]|RMS)", "", done.stdout)  # progress dots run into the lines
-    print(*re.findall(r"(?m)^(?:RMS of|Moment rate|Recurrence|.*WARNING).*", log), sep="\n")
+    print(
+        *re.findall(
+            r"(?m)^(?:RMS miss|The same from|Share of those|Moment rate \(|Sigma of the corr|Recurrence|.*WARNING).*",
+            log,
+        ),
+        sep="\n",
+    )
 
 
 def add_map(layout, strain, crs):
@@ -107,7 +119,7 @@ def write_project(folder, title):
     project.clear()
 
 
-def main(folder, frames=None, gnss=None):
+def main(folder, frames=None, gnss=None, faults=None):
     title = f"Strain rate from {frames.resolve().name} and {gnss.name}" if frames else "SYNTHETIC example: strain rate"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(
@@ -116,8 +128,8 @@ def main(folder, frames=None, gnss=None):
         if frames is None:
             print("Generating a synthetic example", flush=True)
             paths = write_velocity_example(Path(scratch))
-            frames, gnss = paths["frames"], paths["gnss"]
-        run_model(frames, gnss, Path(scratch))
+            frames, gnss, faults = paths["frames"], paths["gnss"], paths["fault"]
+        run_model(frames, gnss, faults, Path(scratch))
         write_project(Path(scratch), title)
         shutil.copytree(scratch, folder, copy_function=shutil.move, dirs_exist_ok=True)
     folder.chmod(0o755)

@@ -23,13 +23,65 @@ class Step(NamedTuple):
     outputs: dict  # the step's output: the name that it has in the model
 
 
+def to_earthquake_rates(strain):
+    """The steps from a strain-rate output."""
+    moment = {"STRAIN": strain, **{name: Input(name) for name in ("SHEAR_MODULUS", "THICKNESS")}}
+    rates = {name: Input(name) for name in ("MAX_MAGNITUDE", "B_VALUE", "SEISMIC_FRACTION")}
+    return [
+        Step(
+            "moment",
+            "momentrate",
+            moment,
+            {"OUTPUT": "Moment rate", "REPORT": "Moment report", "MOMENT_RATE": "MOMENT_RATE"},
+        ),
+        Step(
+            "rates",
+            "earthquakerates",
+            {"MOMENT_RATE": From("moment", "MOMENT_RATE"), **rates},
+            {"OUTPUT": "Earthquake rates", "REPORT": "Rates report", "MAX_RECURRENCE": "MAX_RECURRENCE"},
+        ),
+    ]
+
+
+def with_interval(steps):
+    """The same steps, with the sigma of a moment rate that needs no correction carried to the earthquake rates."""
+    moment, rates = steps
+    sigma = {"MOMENT_RATE_SIGMA": From("moment", "MOMENT_RATE_SIGMA")}
+    return [moment, rates._replace(parameters={**rates.parameters, **sigma})]
+
+
+IMPORTS = [
+    Step("gnss", "importgnss", {"INPUT": Input("GNSS", "GNSS velocity file")}, {"OUTPUT": "GNSS velocities"}),
+    Step("frames", "importframes", {"INPUT": Input("FRAMES"), "LOAD": False}, {}),
+]
 MODELS = {
-    "Frames to hazard": (
-        "Ties a folder of InSAR frames to a file of GNSS velocities, and computes velocity, strain rate, moment rate "
-        "and earthquake rates. Each step's own algorithm has more options.",
+    "InSAR and GNSS to hazard": (
+        "Takes a folder of InSAR frames, a file of GNSS velocities and any mapped faults to velocity, strain rate, "
+        "slip rates, moment rate and earthquake rates, each with its error. Each step has more options by itself.",
         [
-            Step("gnss", "importgnss", {"INPUT": Input("GNSS", "GNSS velocity file")}, {"OUTPUT": "GNSS velocities"}),
-            Step("frames", "importframes", {"INPUT": Input("FRAMES"), "LOAD": False}, {}),
+            *IMPORTS,
+            Step(
+                "field",
+                "velocityfield",
+                {"FRAMES": From("frames", "FRAMES"), "GNSS": From("gnss", "OUTPUT"), "FAULTS": Input("FAULTS")},
+                {
+                    "OUTPUT": "Velocity field",
+                    "STRAIN": "Strain rate",
+                    "AXES": "Principal strain axes",
+                    "DETAIL": "Detailed velocity",
+                    "SLIP_RATES": "Fault slip rates",
+                    "VALIDATION": "Stations left out",
+                    "REPORT": "Velocity and strain report",
+                },
+            ),
+            *with_interval(to_earthquake_rates(From("field", "STRAIN"))),
+        ],
+    ),
+    "Frames to hazard": (
+        "The method of Ou (2020): ties a folder of InSAR frames to a file of GNSS velocities, decomposes them, and "
+        "computes strain rate, moment rate and earthquake rates. 'InSAR and GNSS to hazard' is more accurate.",
+        [
+            *IMPORTS,
             Step(
                 "stitch",
                 "stitchframes",
@@ -48,21 +100,7 @@ MODELS = {
                 {"VELOCITY": From("velocity", "OUTPUT"), "SMOOTHING": Input("SMOOTHING")},
                 {"OUTPUT": "Strain rate", "AXES": "Principal strain axes", "REPORT": "Strain report"},
             ),
-            Step(
-                "moment",
-                "momentrate",
-                {"STRAIN": From("strain", "OUTPUT"), **{name: Input(name) for name in ("SHEAR_MODULUS", "THICKNESS")}},
-                {"OUTPUT": "Moment rate", "REPORT": "Moment report", "MOMENT_RATE": "MOMENT_RATE"},
-            ),
-            Step(
-                "rates",
-                "earthquakerates",
-                {
-                    "MOMENT_RATE": From("moment", "MOMENT_RATE"),
-                    **{name: Input(name) for name in ("MAX_MAGNITUDE", "B_VALUE", "SEISMIC_FRACTION")},
-                },
-                {"OUTPUT": "Earthquake rates", "REPORT": "Rates report", "MAX_RECURRENCE": "MAX_RECURRENCE"},
-            ),
+            *to_earthquake_rates(From("strain", "OUTPUT")),
         ],
     ),
     "Offsets to magnitude": (

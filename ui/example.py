@@ -62,7 +62,8 @@ def _styled(group: Any, path: Path, name: str, style: styles.Style, visible: boo
 def _strain(folder: Path, group: Any, feedback: QgsProcessingFeedback) -> Any:
     paths, results = write_velocity_example(folder), folder / "results"
     write_catalogue_example(folder)
-    _run(MAIN_MODEL, {"FRAMES": str(paths["frames"]), "GNSS": str(paths["gnss"]), **result_files(results)}, feedback)
+    inputs = {"FRAMES": str(paths["frames"]), "GNSS": str(paths["gnss"]), "FAULTS": str(paths["fault"])}
+    _run(MAIN_MODEL, {**inputs, **result_files(results)}, feedback)
     _styled(group, paths["fault"], "Fault", styles.single("#1a9850", 0.5))
     return add_results(group, results)
 

@@ -7,23 +7,22 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
-MAIN_MODEL = "qtectonics:Frames to hazard"
+MAIN_MODEL = "qtectonics:InSAR and GNSS to hazard"
 _LAYERS = {  # the model's output: file, name in the legend, and whether it is shown; from the top of the map down
     "gnss:GNSS velocities": ("gnss.gpkg", "GNSS velocities", True),
-    "stitch:Station residuals": ("station_residuals.gpkg", "InSAR minus GNSS", False),
-    "strain:Principal strain axes": ("strain_axes.gpkg", "Principal strain axes", True),
-    "strain:Strain rate": ("strain_rate.tif", "Strain rate", True),
+    "field:Stations left out": ("stations_left_out.gpkg", "Stations left out", False),
+    "field:Fault slip rates": ("slip_rates.gpkg", "Fault slip rates", False),
+    "field:Principal strain axes": ("strain_axes.gpkg", "Principal strain axes", True),
+    "field:Strain rate": ("strain_rate.tif", "Strain rate", True),
     "moment:Moment rate": ("moment_rate.tif", "Moment rate", False),
-    "velocity:Velocity field": ("velocity.tif", "Velocity field", False),
+    "field:Detailed velocity": ("detailed_velocity.tif", "Detailed velocity (up)", False),
+    "field:Velocity field": ("velocity.tif", "Velocity field", False),
     "rates:Earthquake rates": ("earthquake_rates.gpkg", "Earthquake rates", False),
 }
 _OTHERS = {
-    "stitch:Tracks": "tracks",
-    "stitch:Stitching report": "1_stitching.html",
-    "velocity:Velocity report": "2_velocity.html",
-    "strain:Strain report": "3_strain_rate.html",
-    "moment:Moment report": "4_moment_rate.html",
-    "rates:Rates report": "5_earthquake_rates.html",
+    "field:Velocity and strain report": "1_velocity_and_strain.html",
+    "moment:Moment report": "2_moment_rate.html",
+    "rates:Rates report": "3_earthquake_rates.html",
 }
 
 
@@ -45,7 +44,6 @@ def add_layer(group: Any, path: Path, name: str, visible: bool = True) -> Any:
 
 def add_results(group: Any, folder: Path) -> Any:
     """Add the results in ``folder`` to a group, and return the strain-rate layer."""
-    layers = {file: add_layer(group, folder / file, name, visible) for file, name, visible in _LAYERS.values()}
-    for track in sorted((folder / "tracks").glob("*.tif")):
-        add_layer(group, track, f"Track {track.stem}", False)
+    made = [layer for layer in _LAYERS.values() if (folder / layer[0]).exists()]  # slip rates need faults
+    layers = {file: add_layer(group, folder / file, name, visible) for file, name, visible in made}
     return layers["strain_rate.tif"]

@@ -49,7 +49,8 @@ class MomentRate(Algorithm):
     overlap, the first counts.
 
     Noise can only add to a moment rate. If the strain rates have sigma bands, you also get what noise alone would
-    give, and the total corrected for noise, with its sigma. The raster holds the rate in each cell, and per km².
+    give, and the total corrected for noise, with its sigma. Strain from collocation is filtered already, so it
+    needs no correction, and the sigma is from draws of its error. The raster holds the rate in each cell, and per km².
     """
 
     key = "momentrate"

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingAlgorithm
+
 from .. import parameters as p
 from ..velocity.stitch import RAMPS, TiesToGnss, correct_sigma
 
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
 class JointSolve(TiesToGnss):
     """Solves for every frame's ramp and one smooth east, north and up velocity field, from all tracks and GNSS.
 
-    Use it in place of stitching, decomposing and "Strain rate from a velocity field". Overlaps between different
+    It is kept for older models: "Velocity and strain rate from InSAR and GNSS" does better. Overlaps between different
     tracks tie frames that have no stations, and GNSS carries the field on where InSAR ends, so the strain has no seam.
     It is coarser than the pixel-by-pixel chain: features under about two node spacings are smoothed.
     Without GNSS, use "Velocity and strain rate from InSAR and GNSS", which gives a relative field.
@@ -30,6 +32,9 @@ class JointSolve(TiesToGnss):
     key = "jointsolve"
     title = "Joint velocity and strain from frames and GNSS"
     keywords = "velmap insar ramp inversion"
+
+    def flags(self) -> Any:
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagHideFromToolbox
 
     def declare(self) -> list[Any]:
         return [

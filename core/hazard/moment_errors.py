@@ -17,7 +17,7 @@ from ..data.noise import gaussian_correlation, stationary_fields
 from ..geo.raster import Raster
 from ..geo.raster_units import band_unit, in_unit
 from ..geo.resample import preview
-from ..strain.tensor import NOISE_BANDS, SIGMA_BANDS
+from ..strain.tensor import NOISE_BANDS, SIGMA_BANDS, error_draw_bands
 from ..velocity.reference import check_tied
 from .moment_rate import COMPONENTS, Zone, moment_density, zone_numbers
 
@@ -43,11 +43,16 @@ def moment_errors(
 
     With k times the noise, a cell's rate grows as k where it is all noise and as k² where the signal dominates.
     Extrapolating to no noise by the two laws brackets the truth; the estimate is midway, with a uniform error.
+
+    Strain from collocation brings draws of its own error, which holds both noise that was kept and strain that was
+    smoothed away. The first raises the total and the second lowers it. So it is not corrected. Its bias is
+    taken as uniform within the mean change that the draws make, and their scatter adds to that.
     """
     check_tied([strain], progress)
+    own_draws = [band for band in error_draw_bands(len(strain.bands)) if band in strain.bands]
     if not set(SIGMA_BANDS) <= set(strain.bands):
         return MomentErrors()
-    bands, share = _noise_bands(strain)
+    bands, share = (own_draws, 1.0) if own_draws else _noise_bands(strain)
     strain = in_unit(strain, "nanostrain/yr", [*COMPONENTS, *bands], assumed=band_unit(strain, COMPONENTS[0]))
     grid, values = preview(strain, [*COMPONENTS, *bands], _SAMPLE_CELLS)
     numbers = zone_numbers(grid, zones)
@@ -59,12 +64,17 @@ def moment_errors(
     def rate(components: Array) -> float:
         return float(areas @ moment_density(components, numbers[known], zones, formula))
 
+    scale = total / rate(tensor) if rate(tensor) else 1.0  # from the sample of cells to all of them
+    if own_draws:
+        errors = values[3 : 3 + len(own_draws) // 3 * 3, known].reshape(-1, *tensor.shape)
+        changes = np.array([rate(tensor + sign * error) for error in errors for sign in (-1, 1)]) - rate(tensor)
+        variance = changes.var() + changes.mean() ** 2 / 3
+        return MomentErrors(scale * sum(map(rate, errors)) / len(errors), total, scale * math.sqrt(variance))
     resolution = float(strain.metadata.get("resolution_km", _DEFAULT_RESOLUTION_CELLS * max(strain.grid.pixel_km())))
     fields = _unit_noise(grid.shape, grid.pixel_km(), resolution, seed)
     noise = sigma * math.sqrt(share)
     draws = (noise * [next(fields)[known] for _ in COMPONENTS] for _ in progress.each(range(_DRAWS)))
     alone, plus, minus = np.array([[rate(e), rate(tensor + e), rate(tensor - e)] for e in draws]).T
-    scale = total / rate(tensor) if rate(tensor) else 1.0  # from the sample of cells to all of them
     growth = np.mean(plus + minus) / 2 - rate(tensor)  # when the noise's variance is doubled
     least, most = growth, growth / (math.sqrt(2) - 1)
     added = (least + most) / 2

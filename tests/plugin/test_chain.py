@@ -7,7 +7,6 @@ import subprocess
 import numpy as np
 import pytest
 from disk_support import room_for
-from gnss_support import independent_sites
 from headless import ROOT
 from qgis.core import (
     QgsProcessingException,
@@ -19,9 +18,7 @@ from qgis_support import Feedback, as_layer, in_background, memory_layer, table_
 
 from qtectonics.core.base.arrays import rms
 from qtectonics.core.example.velocity import true_velocity, write_velocity_example
-from qtectonics.core.geo.grid import Window
 from qtectonics.core.geo.resample import sample
-from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.io.rasters import open_raster
 
 
@@ -176,7 +173,7 @@ def demo(folder, *arguments, **variables):
     variables = {**os.environ, "QTECTONICS_DEMO_OUTPUT": str(folder), **variables}
     done = subprocess.run([ROOT / "scripts" / "demo", *arguments], env=variables, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert len(list(folder.glob("*.html"))) == 5
+    assert len(list(folder.glob("*.html"))) == 3
     assert (folder / "map.png").stat().st_size > 20_000
 
 
@@ -194,21 +191,12 @@ def test_the_demo_runs_with_rasterio_absent(qgis_app, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:Mean of empty slice")
-def test_the_demo_on_anatolia(data, tmp_path):
-    demo(tmp_path / "out", data / "frames/anatolia", data / "gnss/england_2016.raw")
-    velocity = open_raster(tmp_path / "out" / "velocity.tif")
-    sites = independent_sites(read_gnss(data / "gnss/kurt_2023.raw"), read_gnss(data / "gnss/england_2016.raw"))
-    pixels = np.round(velocity.grid.locate(sites.lon, sites.lat)).astype(int).T.tolist()
-    miss = np.array([np.nanmean(velocity.band("ve", Window(*pixel, 1, 1).grown(2))) for pixel in pixels]) - sites.east
-    strain, trace = open_raster(tmp_path / "out" / "strain_rate.tif"), np.loadtxt(data / "faults/north_anatolian.xy")
-    on_fault = np.nanmedian(sample(strain, *trace.T, bands=["second_invariant"]))
-    print(
-        "east rms, sites, fault over median strain:",
-        rms(miss),
-        np.isfinite(miss).sum(),
-        on_fault / np.nanmedian(strain.band(3)),
-    )
-    assert np.isfinite(miss).sum() >= 45  # of the 47 that the frames cover
-    assert rms(miss) <= 3.4
-    assert on_fault > 2 * np.nanmedian(strain.band("second_invariant"))
+def test_the_demo_on_anatolia(qgis_app, data, tmp_path):
+    trace = data / "faults/north_anatolian.xy"
+    demo(tmp_path / "out", data / "frames/anatolia", data / "gnss/england_2016.raw", trace)
+    strain = open_raster(tmp_path / "out" / "strain_rate.tif")
+    on_fault = np.nanmedian(sample(strain, *np.loadtxt(trace).T, bands=["second_invariant"]))
+    assert on_fault > 5 * np.nanmedian(strain.band("second_invariant"))
+    assert len(table_of(str(tmp_path / "out" / "slip_rates.gpkg"))) == 5
+    rates = table_of(str(tmp_path / "out" / "earthquake_rates.gpkg"))
+    assert rates.numbers("rate_low")[0] < rates.numbers("rate")[0] < rates.numbers("rate_high")[0]

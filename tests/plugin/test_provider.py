@@ -23,6 +23,7 @@ CONTRACT = {  # these names are promised to models and scripts: inputs, then out
     "forwardmodel": ("FAULT POINTS EARTH DAYS", "OUTPUT"),
     "fitfault": ("LOS", "OUTPUT STRIKE DIP RAKE MOMENT MAGNITUDE"),
     "invertslip": ("FAULT LOS GNSS", "OUTPUT MOMENT MAGNITUDE"),
+    "velocityfield": ("FRAMES GNSS FAULTS CELL_SIZE", "OUTPUT STRAIN"),
     "timeseries": ("INPUT", "OUTPUT VELOCITY"),
 }
 
@@ -69,8 +70,8 @@ def test_every_algorithm_is_run_by_a_test(algorithms):
 def test_models_are_valid_and_survive_a_refresh(provider):
     provider.refreshAlgorithms()
     models = [algorithm for algorithm in provider.algorithms() if isinstance(algorithm, QgsProcessingModelAlgorithm)]
-    assert len(models) == 4
-    assert [model.validate() for model in models] == [(True, [])] * 4
+    assert len(models) == 5
+    assert [model.validate() for model in models] == [(True, [])] * 5
 
 
 def test_the_reference_is_current(provider):

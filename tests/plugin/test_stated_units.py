@@ -210,7 +210,7 @@ def inputs(qgis_app, tmp_path_factory):
         "checkstack timeseries": {"INPUT": stack["stack"], "RAMP": 2, "ELEVATION": plain},
         "correctinterferogram": {"INPUT": plain, "RAMP": 2, "ELEVATION": plain},
         "comparecatalogue": {"CATALOGUE": events, "MOMENT": moment},
-        "decompose jointsolve stitchframes": {"GNSS": gnss},
+        "decompose jointsolve stitchframes velocityfield": {"GNSS": gnss},
         "displacementoffsets": {"EAST": plain, "NORTH": plain, "FAULTS": slip["trace"]},
         "earthquakeratemap momentrate samplelos smoothingsweep strainrate": {},
         "faultmomentrate": {"INPUT": slip["trace"], "SLIP_RATE": 1},

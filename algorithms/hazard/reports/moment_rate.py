@@ -20,6 +20,11 @@ def describe_moment_rate(report: Report, rates: MomentBudget, raster: Raster) ->
     )
     if math.isnan(rates.noise):
         report.text("The strain rates have no sigma bands, so the share of noise in this total is unknown.")
+    elif rates.corrected == rates.total:
+        report.text(
+            f"The moment rate is {rates.total:.3g} ± {rates.sigma:.2g} N m/yr, from draws of the strain rates' error. "
+            "Errors in the thickness and modulus come on top."
+        )
     else:
         report.text(
             f"Noise alone would give {rates.noise:.2g} N m/yr, or {rates.noise / (rates.total or 1):.0%} of the "
