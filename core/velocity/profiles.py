@@ -16,6 +16,7 @@ from ..base.arrays import Array
 from ..base.errors import InputError, require, require_choice
 from ..base.parallel import parallel_map
 from ..base.progress import SILENT, Progress
+from ..base.table import parse_number
 from ..base.units import converts
 from ..data.features import FeatureTable
 from ..data.frames import in_mm_per_year
@@ -203,7 +204,23 @@ def take_profiles(
     for problem in problems:
         progress.warn(problem)
     _report_limits([profile for profile in profiles if profile.fit], tilt or fixed_frame, progress)
-    return profiles
+    return _with_model_error(profiles, sources.velocity, progress)
+
+
+def _with_model_error(profiles: list[Profile], velocity: Raster | None, progress: Progress) -> list[Profile]:
+    """A field that was solved with mapped faults has their shape exactly, however uncertain their rates are."""
+    shared = parse_number(velocity.metadata.get("slip_sigma") if velocity else None) or 0.0
+    if not shared > 0:
+        return profiles
+    progress.warn(
+        "This field was solved with mapped faults, so a fit to it only repeats that model, and goes wrong where the "
+        "model creeps and the fit does not. Use its layer of fault slip rates, or fit the detailed velocity."
+    )
+
+    def widened(fit: LockedFaultFit) -> LockedFaultFit:
+        return replace(fit, slip_rate=fit.slip_rate._replace(sigma=float(np.hypot(fit.slip_rate.sigma, shared))))
+
+    return [replace(profile, fit=profile.fit and widened(profile.fit)) for profile in profiles]
 
 
 def _report_limits(profiles: Sequence[Profile], chose_tilt: bool, progress: Progress) -> None:

@@ -108,9 +108,11 @@ def velocity_field(
     if frames:
         scales = region.scale_km, fitted.model.sizes["short_km"]
         detail = detailed_velocity(frames, inputs.cells, velocity, *scales, progress.part(0.97, 1))
+    faults = fault_rates(fitted.model.faults, mapped.faults, region) if traces else None
+    if faults and faults.lines:  # for profiles, whose fit to such a field would otherwise look precise
+        velocity.metadata["slip_sigma"] = f"{np.median(faults.table['slip_sigma']):.3g}"
     if grid != output_grid:
         velocity, strain = on_finer_grid(velocity, output_grid), on_finer_grid(strain, output_grid)
-    faults = fault_rates(fitted.model.faults, mapped.faults, region) if traces else None
     return VelocityField(velocity, strain, detail, faults, validation, noise, fitted.model.sizes)
 
 

@@ -156,5 +156,5 @@ def _sections(traces: Sequence[FaultTrace], region: MapRegion, progress: Progres
     require(near or not traces, f"No fault comes within {STATION_REACH_KM:g} km of the data. Check the layer's CRS.")
     sections = [section for section in sections if section.fault in near]
     if continued := sum(section.drawn is None for section in sections):
-        progress.info(f"{continued} fault ends are at the edge of the map, and are taken to run straight on.")
+        progress.info(f"Fault ends at the edge of the map, which are taken to run straight on: {continued}.")
     return sections

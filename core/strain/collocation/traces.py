@@ -56,7 +56,7 @@ def read_traces(layer: FeatureTable, progress: Progress = SILENT) -> list[FaultT
     if unusable:
         progress.warn(f"{table.source}: {unusable} faults are empty, closed or of no length, and are not used.")
     dipping = dips <= _NEARLY_VERTICAL
-    progress.info(f"Faults: {np.sum(~dipping)} are taken as vertical, and {dipping.sum()} dip.")
+    progress.info(f"Faults taken as vertical: {np.sum(~dipping)}; as dipping: {dipping.sum()}.")
     if undirected := sum(not side for side in np.array(sides)[dipping]):
         progress.warn(f"{undirected} faults have no dip_dir, so they are taken to dip to the right of their lines.")
     return traces

@@ -61,6 +61,14 @@ def test_anatolia_at_independent_sites(anatolia, mapped):
         assert table["creep"][ismetpasa] == pytest.approx([7.6], abs=2.5)
 
 
+def test_slip_rate_and_creep_from_a_dense_network(anatolia):
+    frames, trace, _, kurt, _ = anatolia
+    table = velocity_field(frames, kurt, [trace], cell_km=30).faults.table
+    print({name: table[name].round(1) for name in ("slip_rate", "slip_sigma", "locking_km", "creep", "creep_sigma")})
+    assert np.all((table["strike_slip"] > 20) & (table["strike_slip"] < 24))
+    assert np.sort(table["creep"]) == pytest.approx([0, 0, 0, 0, 7.6], abs=1)
+
+
 WORSE = pytest.mark.xfail(reason="With these 36 stations the frames make the east velocity about 10% worse")
 
 

@@ -43,6 +43,9 @@ def test_from_frames_to_fault_and_earthquake_rates(run, tmp_path):
     expected = 34e9 * 240e3 * 15e3 * 20e-3
     faults = run("faultmomentrate", INPUT=result["SLIP_RATES"])
     assert abs(faults["MOMENT_RATE"] - expected) < 2.5 * faults["MOMENT_RATE_SIGMA"] < 0.6 * expected
+    profiles = run("swathprofiles", VELOCITY=result["OUTPUT"], FAULT=inputs["FAULTS"], SPACING=120)
+    assert profiles["SLIP_RATE_SIGMA"] >= table_of(result["SLIP_RATES"]).numbers("slip_sigma").min()
+    assert "only repeats that model" in profiles.warnings
     moment = run("momentrate", STRAIN=result["STRAIN"])
     assert 0 < moment["MOMENT_RATE_SIGMA"] < 0.2 * moment["MOMENT_RATE"]
 
