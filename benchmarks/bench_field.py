@@ -6,7 +6,7 @@ import sys
 import numpy as np
 from bench_chain import east_velocity, generate
 from harness import measure, scratch, show
-from headless import start_qgis
+from headless import qgis_process, start_qgis
 
 from qtectonics.core.base.arrays import rms
 from qtectonics.core.io.rasters import open_raster
@@ -25,11 +25,10 @@ def imported(folder):
 
 
 def solved(folder, frames):
-    start_qgis()
-    import processing
-
-    outputs = {name: f"{folder}/{name}.tif" for name in ("OUTPUT", "STRAIN", "DETAIL")}
-    processing.run("qtectonics:velocityfield", {"FRAMES": frames, "GNSS": f"{folder}/gnss.gpkg", **outputs})
+    """Through qgis_process, which runs the real application's libraries."""
+    outputs = [f"{name}={folder}/{name}.tif" for name in ("OUTPUT", "STRAIN", "DETAIL")]
+    inputs = [*(f"FRAMES={frame}" for frame in frames), f"GNSS={folder}/gnss.gpkg"]
+    qgis_process("run", "qtectonics:velocityfield", "--", *inputs, *outputs).check_returncode()
 
 
 def describe_misses(folder):

@@ -184,16 +184,16 @@ def _tokens(folded: str) -> list[str]:
         folded = pattern.sub(replacement, folded)  # type: ignore[call-overload]
     found = _TOKEN.findall(folded)
     tokens = []
-    for before, token, after in zip(["", *found], found, [*found[1:], ""]):
-        if token in _PER and _meanings(after) and (token not in _IN or _meanings(before)):
+    for before, word, after in zip(["", *found], found, [*found[1:], ""]):
+        if word in _PER and _meanings(after) and (word not in _IN or _meanings(before)):
             tokens.append("/")
-        elif not (token in _IN and _meanings(after) and "-" not in after and after not in ("yr", "year")):
-            tokens.append(token)
+        elif not (word in _IN and _meanings(after) and "-" not in after and after not in ("yr", "year")):
+            tokens.append(word)
     return tokens
 
 
-def _meanings(token: str) -> list[_Unit]:
-    match = _WORD_AND_POWER.fullmatch(token)
+def _meanings(word: str) -> list[_Unit]:
+    match = _WORD_AND_POWER.fullmatch(word)
     return [_raised(unit, int(match[2] or 1)) for unit in _MEANINGS.get(match[1], [])] if match else []
 
 
@@ -201,21 +201,21 @@ def _raised(unit: _Unit, power: int) -> _Unit:
     return _Unit(unit.size**power, tuple(power * own for own in unit.powers))
 
 
-def _multiple(token: str) -> Fraction | None:
-    """The power of ten that a token such as 1e18, 10^-9 or 0.1 stands for."""
-    if re.fullmatch(_POWER_OF_TEN, token):
-        return Fraction(10) ** int(re.sub(r"^10\^|^10(?=-)|^\d*e", "", token))
-    return Fraction(token.replace(",", ".")) if re.fullmatch(r"10*|0[.,]0*1", token) else None
+def _multiple(word: str) -> Fraction | None:
+    """The power of ten that a word such as 1e18, 10^-9 or 0.1 stands for."""
+    if re.fullmatch(_POWER_OF_TEN, word):
+        return Fraction(10) ** int(re.sub(r"^10\^|^10(?=-)|^\d*e", "", word))
+    return Fraction(word.replace(",", ".")) if re.fullmatch(r"10*|0[.,]0*1", word) else None
 
 
 def _readings(tokens: Sequence[str]) -> list[_Unit]:
     """What the tokens may mean together. Without a slash or a power, "mm yr" may divide as well as multiply."""
     factors, started = [], False
-    for before, token in zip(["", *tokens], tokens):
-        if token != "/":
-            multiple = _multiple(token)
-            meanings = [_Unit(multiple, _NUMBER)] if multiple else _meanings(token)
-            either = started and "-" not in token and not multiple and before not in _MULTIPLES
+    for before, word in zip(["", *tokens], tokens):
+        if word != "/":
+            multiple = _multiple(word)
+            meanings = [_Unit(multiple, _NUMBER)] if multiple else _meanings(word)
+            either = started and "-" not in word and not multiple and before not in _MULTIPLES
             powers = (-1,) if before == "/" else (1, -1) if either else (1,)
             factors.append([_raised(unit, power) for unit in meanings for power in powers])
             started = started or not multiple
@@ -233,8 +233,8 @@ def _runs(tokens: Sequence[str]) -> Iterator[tuple[int, int]]:
     """The start and end of each stretch of tokens that may be a unit, with whatever a slash ties to it."""
     tied = ["/" in tokens[max(index - 1, 0) : index + 2] for index in range(len(tokens))]
     marks = [
-        "u" if _meanings(token) or token.removesuffix("s") in _REFUSED else "t" if tie or _multiple(token) else " "
-        for token, tie in zip(tokens, tied)
+        "u" if _meanings(word) or word.removesuffix("s") in _REFUSED else "t" if tie or _multiple(word) else " "
+        for word, tie in zip(tokens, tied)
     ]
     return (match.span() for match in re.finditer("t*u[tu]*", "".join(marks)))
 
@@ -257,7 +257,7 @@ def _unit_among(tokens: Sequence[str]) -> list[str]:
         while len(run) > 1 and run[-1].isdigit() and end < len(tokens):  # "mm/yr 1 sigma"
             run.pop()
         counted = (start > 0 and tokens[start - 1][0].isdigit()) or (run[0].isdigit() and end < len(tokens))
-        set_apart = all(token in ",;" for token in [*tokens[max(start - 1, 0) : start], *tokens[end : end + 1]])
+        set_apart = all(word in ",;" for word in [*tokens[max(start - 1, 0) : start], *tokens[end : end + 1]])
         is_clear = not set(run) <= _AMBIGUOUS | _MULTIPLES | {"/"} or (run[0] == "ma" and start == 0) or set_apart
         if is_clear and (not counted or tokens[start - 1].endswith(("σ", "sigma", "%")) or tokens[start - 1] == "14c"):
             return list(tokens[start:]) if tokens[end : end + 1] == ["or"] else run  # "cm or mm" is no unit
@@ -353,7 +353,7 @@ def _suffix_span(tokens: Sequence[str]) -> tuple[int, int]:
     for first, stop in _runs(tokens[1:]):
         start, end = _without_initials(tokens, first + 1, stop + 1)
         run = tokens[start:end]
-        ends_name = all(token in _REMARKS or token.isdigit() for token in tokens[end:])
+        ends_name = all(word in _REMARKS or word.isdigit() for word in tokens[end:])
         ends_name &= run != ["in"] or set(tokens[end:]) <= {"min", "max"}
         doubtful = _NO_SUFFIXES | _MULTIPLES | {"/"} if ends_name else _AMBIGUOUS | _MULTIPLES | {"/", "m"}
         # Short refused words, such as "dn", are also parts of names.
@@ -373,9 +373,9 @@ def _without_initials(tokens: Sequence[str], start: int, end: int) -> tuple[int,
     return start, end
 
 
-def _is_word_before_slash(token: str) -> bool:
+def _is_word_before_slash(word: str) -> bool:
     """True of "depth" in "focal depth/km", and of a number that counts columns."""
-    return token.isdigit() or (not _meanings(token) and token in _REMARKS)
+    return word.isdigit() or (not _meanings(word) and word in _REMARKS)
 
 
 def _is_compound(name: Sequence[str], tokens: Sequence[str]) -> bool:
@@ -442,7 +442,7 @@ def unit_in_notes(lines: Iterable[str], wanted: str) -> str:
             tokens[start:end] for start, end in _runs(tokens) if start == 0 or not tokens[start - 1][0].isdigit()
         ]
         if converts(wanted, "m"):  # lengths come up for many reasons, so one counts only where it is announced
-            phrases = [[token] for before, token in zip(["", *tokens], tokens) if only_units or before == ";"]
+            phrases = [[word] for before, word in zip(["", *tokens], tokens) if only_units or before == ";"]
             phrases = [run for run in phrases if _joined([*run, "/"]) not in _joined(tokens)]
         else:
             phrases = [_tokens(rate) for run in phrases for rate in _RATE.findall(_joined(run))]
@@ -467,7 +467,7 @@ def names_a_unit(cell: str) -> bool:
     """Whether a cell of a row under a header is a unit, be it one that is refused. Initials do not count."""
     tokens = _tokens(fold(cell))
     run = tokens if is_unit(cell) else _unit_among(tokens)
-    others = [token for token in tokens if token not in run and token not in _REMARKS]
+    others = [word for word in tokens if word not in run and word not in _REMARKS]
     return not set(run) <= _AMBIGUOUS | {"/"} and tokens[0] == run[0] and len(others) < 2
 
 

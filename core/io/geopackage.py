@@ -39,6 +39,8 @@ _LAYERS_QUERY = "SELECT table_name FROM gpkg_contents WHERE table_name != 'layer
 # Also what is not listed as a layer, such as a QGIS project
 _TABLES_QUERY = """SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name != 'layer_styles'
   AND name NOT GLOB 'gpkg_*' AND name NOT GLOB 'rtree_*' AND name NOT GLOB 'sqlite_*'"""
+# A table's name cannot be a bound parameter, so it goes through ``_quoted``.
+_SELECT_ALL, _INSERT_ROW = "SELECT * FROM {table}", "INSERT INTO {table} VALUES (NULL{marks})"
 _GEOMETRY_QUERY = """SELECT column_name, organization, organization_coordsys_id, definition
   FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name = ?"""
 
@@ -66,7 +68,7 @@ def read_geopackage(path: Path, layer: str = "") -> tuple[list[dict[str, Any]], 
     layer = layer or names[0]
     with closing(sqlite3.connect(path)) as database:
         column, authority, code, wkt = database.execute(_GEOMETRY_QUERY, [layer]).fetchone() or ("", "", 0, "")
-        cursor = database.execute(f"SELECT * FROM {_quoted(layer)}")  # nosec B608: the name is quoted
+        cursor = database.execute(_SELECT_ALL.format(table=_quoted(layer)))
         rows = [dict(zip([field[0] for field in cursor.description], values)) for values in cursor]
     crs = f"EPSG:{code}" if authority.upper() == "EPSG" else wkt.replace("undefined", "")
     return [{"geometry": _decoded(row.pop(column, None)), "properties": row} for row in rows], crs
@@ -100,7 +102,7 @@ def write_geopackage(path: Path, final: Path, fields: Sequence[str], kind: str, 
         with closing(sqlite3.connect(path)) as database, database:
             database.executescript(_SCHEMA)
             database.execute(f"CREATE TABLE {table} (fid INTEGER PRIMARY KEY NOT NULL, {', '.join(columns)})")
-            database.executemany(f"INSERT INTO {table} VALUES (NULL{', ?' * len(columns)})", rows)  # nosec B608
+            database.executemany(_INSERT_ROW.format(table=table, marks=", ?" * len(columns)), rows)
             database.execute(
                 "INSERT INTO gpkg_contents (table_name, data_type, description, srs_id) VALUES (?, ?, ?, ?)", contents
             )

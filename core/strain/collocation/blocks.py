@@ -16,7 +16,7 @@ from ...geo.grid import Grid
 from ...geo.look import check_look
 from ...geo.raster import Raster, refuse_filler
 from ...geo.resample import block_averaged
-from .observations import Observations
+from .observations import Measurements
 
 LARGEST_BLOCK_KM = 15.0  # about a locking depth
 CELLS_ACROSS_BLOCK = 8
@@ -61,7 +61,7 @@ def frame_cells(frame: Raster, block_km: float) -> FrameCells:
     return FrameCells(frame_name(frame), means.grid, row.astype(np.int32), column.astype(np.int32), los, look.T)
 
 
-def block_observations(cells: FrameCells, number: int, block_km: float, fault_km: Array | None = None) -> Observations:
+def block_observations(cells: FrameCells, number: int, block_km: float, fault_km: Array | None = None) -> Measurements:
     """The median of each block, at the mean position and look of its cells.
 
     ``fault_km`` is each cell's signed distance from a mapped fault. Blocks beside one are divided into strips along
@@ -85,7 +85,7 @@ def block_observations(cells: FrameCells, number: int, block_km: float, fault_km
     median = np.array(ndimage.median(cells.los[kept].astype(float), label, np.arange(len(count))))
     noise = _relative_scatter(cells, block)
     # Noise is mostly correlated, so a part-filled block has a little more of it, not as much as white noise would give.
-    return Observations.of(lon, lat, look, median, mean(noise) ** 2 * np.sqrt(across * down / count), number)
+    return Measurements.of(lon, lat, look, median, mean(noise) ** 2 * np.sqrt(across * down / count), number)
 
 
 def _relative_scatter(cells: FrameCells, block: Array) -> Array:

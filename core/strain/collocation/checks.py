@@ -16,7 +16,7 @@ from ...velocity.frame_model import frame_places
 from ...velocity.ties import DEFAULT_VERTICAL_SIGMA, StationTies
 from .blocks import FrameCells
 from .fitting import FittedModel
-from .observations import Observations
+from .observations import Measurements
 from .sizes import product
 
 AXES = ("ve", "vn", "vu")
@@ -32,7 +32,7 @@ class LeftOut:
     sigma: Array
 
     @classmethod
-    def of(cls, data: Observations, left_out: Array, chosen: Array) -> LeftOut:
+    def of(cls, data: Measurements, left_out: Array, chosen: Array) -> LeftOut:
         """From ``Mapped.left_out``, for the stations that a mask picks."""
         table, rows = np.full((2, 3, len(chosen)), np.nan), data.station >= 0
         table[:, data.look[rows].argmax(axis=1), data.station[rows]] = left_out[:, rows]

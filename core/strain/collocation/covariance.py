@@ -10,7 +10,8 @@ from scipy.spatial.distance import cdist
 
 from ...base.arrays import Array
 from ...data.noise import exponential_correlation, matern_correlation
-from .observations import GNSS, Observations
+from ...stats.products import multiply
+from .observations import GNSS, Measurements
 from .signal import RandomField, matern_length_slope
 from .sizes import Sizes, product
 
@@ -31,14 +32,16 @@ class Term(NamedTuple):
 
     def times(self, vector: Array) -> Array:
         weighted = self.loads * vector[self.rows]
-        return np.sum(self.loads * (weighted if self.correlation is None else weighted @ self.correlation), axis=0)
+        return np.sum(
+            self.loads * (weighted if self.correlation is None else multiply(weighted, self.correlation)), axis=0
+        )
 
     def inner(self, matrix: Array) -> float:
         """The sum of its elements times those of ``matrix``."""
         part = matrix[self.rows, self.rows]
         if self.correlation is None:
             return float(np.sum(self.loads**2 * np.diag(part)))
-        return float(np.sum(self.loads * (self.loads @ (part * self.correlation))))
+        return float(np.sum(self.loads * multiply(self.loads, part * self.correlation)))
 
 
 class Terms(NamedTuple):
@@ -46,7 +49,7 @@ class Terms(NamedTuple):
     by_length: list[Term]  # its derivatives
 
 
-def signal_terms(data: Observations, fields: Sequence[RandomField], derivatives: bool) -> Terms:
+def signal_terms(data: Measurements, fields: Sequence[RandomField], derivatives: bool) -> Terms:
     terms = Terms([], [])
     for field in fields:
         loads = np.array([component.along(data.look) for component in field.components])
@@ -61,7 +64,7 @@ def signal_terms(data: Observations, fields: Sequence[RandomField], derivatives:
     return terms
 
 
-def noise_terms(data: Observations, sizes: Sizes) -> Terms:
+def noise_terms(data: Measurements, sizes: Sizes) -> Terms:
     """Each frame has short-range noise, mostly atmosphere, and long-range noise that its ramp leaves."""
     terms = Terms(list(_white_terms(data, sizes)), [])
     for frame, rows in data.frames():
@@ -79,7 +82,7 @@ def noise_terms(data: Observations, sizes: Sizes) -> Terms:
     return terms
 
 
-def _white_terms(data: Observations, sizes: Sizes) -> Iterator[Term]:
+def _white_terms(data: Measurements, sizes: Sizes) -> Iterator[Term]:
     at_station = data.source == GNSS
     east, north, up = at_station * data.look.T
     sigmas = {

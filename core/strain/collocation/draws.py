@@ -12,8 +12,9 @@ import numpy as np
 from scipy.special import betaincinv
 
 from ...base.arrays import Array
+from ...stats.products import multiply
 from .covariance import noise_terms
-from .observations import Observations
+from .observations import Measurements
 from .signal import RandomField
 from .sizes import Sizes
 
@@ -28,12 +29,12 @@ def simulated_velocity(fields: Sequence[RandomField], seed: int) -> Array:
     for number, field in enumerate(fields):
         rng = np.random.default_rng([seed, number])
         wavenumbers, shares = _waves(field, rng)
-        turns = field.coordinates @ (wavenumbers.T / (2 * np.pi))
+        turns = multiply(field.coordinates, wavenumbers.T / (2 * np.pi))
         phases = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
         waves = np.hstack([np.cos(phases), np.sin(phases)])
         for component in field.components:
             amplitudes = np.sqrt(np.tile(shares, 2))[:, None] * rng.standard_normal((2 * _WAVES, DRAWS))
-            velocity[:, component.axis] += component.sigma[:, None] * (waves @ amplitudes.astype(np.float32))
+            velocity[:, component.axis] += component.sigma[:, None] * multiply(waves, amplitudes.astype(np.float32))
     return velocity
 
 
@@ -50,7 +51,7 @@ def _waves(field: RandomField, rng: np.random.Generator) -> tuple[Array, Array]:
     return np.sqrt(freedom * (1 / ratio - 1))[:, None] * directions, -np.diff(shorter)
 
 
-def simulated_noise(data: Observations, sizes: Sizes, seed: int) -> Array:
+def simulated_noise(data: Measurements, sizes: Sizes, seed: int) -> Array:
     """Shaped (observation, draw)."""
     rng, noise = np.random.default_rng(seed), np.zeros((len(data), DRAWS))
     for source in np.unique(data.source):
@@ -58,6 +59,6 @@ def simulated_noise(data: Observations, sizes: Sizes, seed: int) -> Array:
         for term in noise_terms(data[rows], sizes).by_amplitude:
             unit = rng.standard_normal((len(rows), DRAWS))
             if term.correlation is not None:
-                unit = np.linalg.cholesky(term.correlation + 1e-8 * np.eye(len(rows))) @ unit
+                unit = multiply(np.linalg.cholesky(term.correlation + 1e-8 * np.eye(len(rows))), unit)
             noise[rows] += term.loads.T * unit
     return noise

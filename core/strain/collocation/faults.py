@@ -17,7 +17,7 @@ from ...elastic.okada import okada_response
 from ...elastic.sites import Receivers
 from ...geo import geodesy
 from ...geo.geodesy import LocalPlane
-from .sections import Section
+from .sections import FaultSection
 from .sizes import Sizes
 
 # What is estimated for each section: four rates in mm/yr, and the logarithm of its depth over the expected one.
@@ -37,11 +37,11 @@ _TRACE_TOLERANCE_KM = 0.3  # creep follows the trace as it was drawn, to this
 class Faults:
     """Sections, and the estimates, shaped (5, section), about which their depths are linearised."""
 
-    sections: Sequence[Section]
+    sections: Sequence[FaultSection]
     state: Array
 
     @classmethod
-    def starting(cls, sections: Sequence[Section]) -> Faults:
+    def starting(cls, sections: Sequence[FaultSection]) -> Faults:
         return cls(sections, np.zeros((5, len(sections))))
 
     def __getitem__(self, chosen: Array) -> Faults:

@@ -18,24 +18,28 @@ from .faults import Faults
 from .learning import learn, patches
 from .local import LocalSolution, Model
 from .mapping import solve_map
-from .observations import GNSS, Observations
+from .observations import GNSS, Measurements
 from .outliers import with_outliers
 from .prediction import MEANS, VARIANCES
 from .region import MapRegion, bounds_around
 from .roughness import Roughness
-from .sections import Section
+from .sections import FaultSection
 from .sizes import beliefs
 
 _EVIDENCE = 3.0  # the log-likelihood that a rough field must gain: following the same data, it gains some by chance
 
 
 class FittedModel(NamedTuple):
-    data: Observations  # with their outliers marked
+    data: Measurements  # with their outliers marked
     model: Model
 
 
 def fit_model(
-    data: Observations, sections: Sequence[Section], region: MapRegion, progress: Progress, executor: Executor | None
+    data: Measurements,
+    sections: Sequence[FaultSection],
+    region: MapRegion,
+    progress: Progress,
+    executor: Executor | None,
 ) -> FittedModel:
     """A first pass takes the field to be alike everywhere. The second lets it be rough where the first is strained."""
     believed = beliefs(region.scale_km, data.source.max() + 1, [section.number for section in sections])
@@ -53,7 +57,7 @@ def fit_model(
     return FittedModel(with_outliers(data, model, progress.part(0.95, 1), executor), model)
 
 
-def _left_out_miss(data: Observations, model: Model) -> float:
+def _left_out_miss(data: Measurements, model: Model) -> float:
     """The root mean square of the horizontal misses at stations left out in turn, outliers aside."""
     parts = [data[rows] for rows in patches(data.positions)]
     counted = [(part.look[:, 2] == 0) & (part.outlier_variance == 0) for part in parts]
@@ -63,7 +67,7 @@ def _left_out_miss(data: Observations, model: Model) -> float:
 
 
 def _after_first_pass(
-    data: Observations, model: Model, region: MapRegion, progress: Progress, executor: Executor | None
+    data: Measurements, model: Model, region: MapRegion, progress: Progress, executor: Executor | None
 ) -> Model:
     """The model with its roughness, and with its faults linearised about their first estimates."""
     bounds = bounds_around(data.lon, data.lat, region.margin_km)

@@ -24,9 +24,9 @@ from ...velocity.euler import Rotation
 from ...velocity.sites import distinct_sites
 from ..network import StationNetwork
 from .blocks import FrameCells, block_observations, block_size, frame_cells
-from .observations import Observations, reference_observations, station_observations
+from .observations import Measurements, reference_observations, station_observations
 from .region import MapRegion
-from .sections import Section, cut_sections, signed_distance
+from .sections import FaultSection, cut_sections, signed_distance
 from .traces import FaultTrace
 
 STATION_REACH_KM = 150.0  # from a frame
@@ -37,9 +37,9 @@ _FEW_STATIONS, _ENOUGH_STATIONS = 5, 100
 class FieldInputs:
     """``data`` are relative to ``rotation`` (nanoradian/yr), so that the reference frame changes no estimate."""
 
-    data: Observations
+    data: Measurements
     region: MapRegion
-    sections: Sequence[Section]
+    sections: Sequence[FaultSection]
     cells: Sequence[FrameCells]
     stations: Stations | None
     rotation: Array
@@ -75,12 +75,12 @@ def from_frames(
 ) -> FieldInputs:
     block_km = block_size(frames)
     cells = list(parallel_map(partial(frame_cells, block_km=block_km), frames, progress, executor))
-    blocks = Observations.concatenate([block_observations(own, n, block_km) for n, own in enumerate(cells)])
+    blocks = Measurements.concatenate([block_observations(own, n, block_km) for n, own in enumerate(cells)])
     region = MapRegion.of_blocks(blocks.lon, blocks.lat, block_km)
     sections = _sections(traces, region, progress)
     if sections:
         distance = signed_distance(sections, block_km)
-        blocks = Observations.concatenate(
+        blocks = Measurements.concatenate(
             [block_observations(own, n, block_km, distance(*own.lonlat())) for n, own in enumerate(cells)]
         )
     progress.info(f"{len(frames)} frames give {len(blocks):,} medians, in blocks of {block_km:.3g} km.")
@@ -90,7 +90,7 @@ def from_frames(
     if not stations.has_vertical.any():
         progress.info("No station has a vertical, so up is relative to the mean of the map.")
     at_stations, rotation = _without_rotation(stations)
-    return FieldInputs(Observations.concatenate([at_stations, blocks]), region, sections, cells, stations, rotation)
+    return FieldInputs(Measurements.concatenate([at_stations, blocks]), region, sections, cells, stations, rotation)
 
 
 def _distinct(stations: Stations, plate: Rotation | None, progress: Progress) -> Stations:
@@ -107,7 +107,7 @@ def _distinct(stations: Stations, plate: Rotation | None, progress: Progress) ->
     return relative
 
 
-def _near(stations: Stations, blocks: Observations, progress: Progress) -> Stations:
+def _near(stations: Stations, blocks: Measurements, progress: Progress) -> Stations:
     distance = cKDTree(blocks.positions).query(geodesy.positions_km(stations.lon, stations.lat))[0]
     require(
         distance.min() <= STATION_REACH_KM,
@@ -121,13 +121,13 @@ def _near(stations: Stations, blocks: Observations, progress: Progress) -> Stati
     return near
 
 
-def _without_rotation(stations: Stations) -> tuple[Observations, Array]:
+def _without_rotation(stations: Stations) -> tuple[Measurements, Array]:
     rotation = best_rotation(stations.lon, stations.lat, stations.east, stations.north)
     east, north = rotation_design(stations.lon, stations.lat) @ rotation
     return station_observations(replace(stations, east=stations.east - east, north=stations.north - north)), rotation
 
 
-def _relative(blocks: Observations, plate: Rotation | None, progress: Progress) -> Observations:
+def _relative(blocks: Measurements, plate: Rotation | None, progress: Progress) -> Measurements:
     """The blocks, and a place among them that is taken to be still."""
     middle = np.linalg.norm(blocks.positions - blocks.positions.mean(axis=0), axis=1).argmin()
     lon, lat = float(geodesy.wrap_longitude(blocks.lon[middle])), float(blocks.lat[middle])
@@ -145,10 +145,10 @@ def _relative(blocks: Observations, plate: Rotation | None, progress: Progress) 
     else:
         motion = np.sum(blocks.look[:, :2] * plate.velocity(blocks.lon, blocks.lat), axis=1)
         blocks = replace(blocks, value=blocks.value - motion)
-    return Observations.concatenate([reference_observations(lon, lat), blocks])
+    return Measurements.concatenate([reference_observations(lon, lat), blocks])
 
 
-def _sections(traces: Sequence[FaultTrace], region: MapRegion, progress: Progress) -> list[Section]:
+def _sections(traces: Sequence[FaultTrace], region: MapRegion, progress: Progress) -> list[FaultSection]:
     """Of the faults that come near the map."""
     sections, tree = cut_sections(traces, region.holds), cKDTree(region.positions)
     mapped = [section for section in sections if section.drawn is not None]

@@ -17,9 +17,10 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.parallel import parallel_map
 from ...base.progress import Progress
+from ...stats.products import multiply
 from .covariance import noise_terms, signal_terms, summed
-from .local import Design, Model
-from .observations import Observations
+from .local import LinearTerms, Model
+from .observations import Measurements
 from .sizes import Belief
 from .system import System, whitener
 
@@ -60,7 +61,7 @@ class Learned(NamedTuple):
 
 
 def learn(
-    data: Observations,
+    data: Measurements,
     model: Model,
     beliefs: Mapping[str, Belief],
     progress: Progress,
@@ -79,13 +80,13 @@ def learn(
 
 
 def _learn(
-    parts: Sequence[Observations],
+    parts: Sequence[Measurements],
     model: Model,
     beliefs: Mapping[str, Belief],
     progress: Progress,
     executor: Executor | None,
 ) -> Learned:
-    designs = [Design(part, model.faults[model.faults.near(part.positions)], model.tied) for part in parts]
+    designs = [LinearTerms(part, model.faults[model.faults.near(part.positions)], model.tied) for part in parts]
     names = list(beliefs)
     centre, spread, low, high = np.array(list(beliefs.values())).T
 
@@ -134,7 +135,7 @@ def _newton_step(score: Score, logs: Array, low: Array, high: Array, reach: floa
     return step
 
 
-def _patch_score(model: Model, design: Design) -> tuple[Sequence[str], Score]:
+def _patch_score(model: Model, design: LinearTerms) -> tuple[Sequence[str], Score]:
     """With P the precision and w = P y, a derivative D of the covariance gives the slope sum((P - w w') * D) / 2."""
     data = design.data
     signal, noise = signal_terms(data, model.fields(data.lon, data.lat), True), noise_terms(data, model.sizes)
@@ -159,4 +160,6 @@ def _patch_score(model: Model, design: Design) -> tuple[Sequence[str], Score]:
         own = np.array(column_names) == name
         add(name, unexplained[own].sum(), slice(None), 2 * columns[:, own] @ system.coefficients[own])
     stacked = np.array(list(changes.values()))
-    return list(slopes), Score(system.cost, np.array(list(slopes.values())), stacked @ system.precision @ stacked.T / 2)
+    return list(slopes), Score(
+        system.cost, np.array(list(slopes.values())), multiply(stacked, system.precision) @ stacked.T / 2
+    )

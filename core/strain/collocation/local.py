@@ -9,9 +9,10 @@ import numpy as np
 from ...base.arrays import Array
 from ...geo import geodesy
 from ...geo.rigid import rotation_design
+from ...stats.products import multiply
 from .covariance import noise_terms, signal_terms, summed
 from .faults import DEPTH, Faults
-from .observations import Observations
+from .observations import Measurements
 from .roughness import Roughness
 from .signal import RandomField, random_fields
 from .sizes import Sizes
@@ -39,10 +40,10 @@ class Model:
         return random_fields(lon, lat, self.sizes, self.roughness)
 
 
-class Design:
+class LinearTerms:
     """The terms that are linear in a few coefficients: planes, faults, and what belongs to the frames alone."""
 
-    def __init__(self, data: Observations, faults: Faults, tied: bool) -> None:
+    def __init__(self, data: Measurements, faults: Faults, tied: bool) -> None:
         self.data, self.faults, self.tied = data, faults, tied
         self.plane = geodesy.LocalPlane.around(data.lon, data.lat)
         self._planes = np.einsum("nd,ndk->nk", data.look, self.planes_at(data.lon, data.lat))
@@ -54,14 +55,16 @@ class Design:
         """H, with the columns of the planes and faults first, and the size that scales each column."""
         root, fault_names = self.faults.prior_root(sizes)
         ramp_sigma, ramp_name = (_RAMP_SIGMA, "") if self.tied else (sizes["ramp"], "ramp")
-        columns = np.hstack([self._planes, self._response @ root, self._offsets, ramp_sigma * self._ramps])
+        columns = np.hstack([self._planes, multiply(self._response, root), self._offsets, ramp_sigma * self._ramps])
         names = [""] * self._planes.shape[1] + fault_names + [""] * self._offsets.shape[1]
         return columns, names + [ramp_name] * self._ramps.shape[1]
 
     def at_places(self, lon: Array, lat: Array, sizes: Sizes) -> tuple[Array, Array]:
         """The leading columns of H for east, north and up, shaped (place, 3, column); and the velocity at z = 0."""
         response = self.faults.response(self.plane, lon, lat)
-        columns = np.concatenate([self.planes_at(lon, lat), response @ self.faults.prior_root(sizes)[0]], axis=-1)
+        columns = np.concatenate(
+            [self.planes_at(lon, lat), multiply(response, self.faults.prior_root(sizes)[0])], axis=-1
+        )
         return columns, -response @ self.faults.origin
 
     @property
@@ -101,7 +104,7 @@ class Design:
 class LocalSolution:
     """``near`` lists the model's fault sections that take part. Their depths are refined by Gauss-Newton steps."""
 
-    def __init__(self, data: Observations, model: Model) -> None:
+    def __init__(self, data: Measurements, model: Model) -> None:
         self.data, self.model = data, model
         self.fields = model.fields(data.lon, data.lat)
         terms = signal_terms(data, self.fields, False).by_amplitude + noise_terms(data, model.sizes).by_amplitude
@@ -109,7 +112,7 @@ class LocalSolution:
         self.near = model.faults.near(data.positions)
         faults = model.faults[self.near]
         for _ in range(_DEPTH_ROUNDS):
-            self.design = Design(data, faults, model.tied)
+            self.design = LinearTerms(data, faults, model.tied)
             self.system = System(whiten, self.design.at_data(model.sizes)[0], self.design.values)
             moved = faults.moved_to(self.fault_estimates()[0])
             change = np.abs(moved.state - faults.state)
@@ -121,7 +124,7 @@ class LocalSolution:
         """The estimates, shaped (5, section), and a root of their covariance, shaped (5, section, coefficient)."""
         root = self.design.faults.prior_root(self.model.sizes)[0]
         own = slice(self.design.fault_start, self.design.fault_start + root.shape[1])
-        estimates, errors = root @ self.system.coefficients[own], root @ self.system.coefficient_root[own]
+        estimates, errors = root @ self.system.coefficients[own], multiply(root, self.system.coefficient_root[own])
         return estimates.reshape(5, -1), errors.reshape(5, len(self.near), len(self.system.coefficients))
 
     def stations_left_out(self) -> Array:

@@ -17,7 +17,7 @@ from ...geo.grid import Grid
 from .draws import simulated_noise
 from .faults import DEPTH
 from .local import LocalSolution, Model
-from .observations import Observations
+from .observations import Measurements
 from .prediction import ERROR_DRAWS, VARIANCES, Predictor
 from .tiles import Tile, make_tiles
 
@@ -42,14 +42,14 @@ class Mapped:
 
 
 class _Task(NamedTuple):
-    data: Observations
+    data: Measurements
     grid: Grid
     wanted: Array  # the cells to predict
     noise: Array | None  # None in a first pass
 
 
 def solve_map(
-    data: Observations,
+    data: Measurements,
     model: Model,
     grid: Grid,
     covered: Array,

@@ -18,7 +18,7 @@ REFERENCE = -2  # the source of the zero that a field without GNSS is relative t
 
 
 @dataclass(frozen=True)
-class Observations:
+class Measurements:
     """Each ``value`` (mm/yr) is ``look`` . (east, north, up) plus noise. The rows of a source lie together."""
 
     lon: Array
@@ -32,7 +32,7 @@ class Observations:
     outlier_variance: Array  # added to a value that the others contradict
 
     @classmethod
-    def of(cls, lon: Array, lat: Array, look: Array, value: Array, variance: Array, source: int) -> Observations:
+    def of(cls, lon: Array, lat: Array, look: Array, value: Array, variance: Array, source: int) -> Measurements:
         count = len(value)
         spacing = thinning_spacing(geodesy.positions_km(lon, lat))
         return cls(
@@ -40,14 +40,14 @@ class Observations:
         )
 
     @classmethod
-    def concatenate(cls, parts: Sequence[Observations]) -> Observations:
+    def concatenate(cls, parts: Sequence[Measurements]) -> Measurements:
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     def __len__(self) -> int:
         return len(self.value)
 
-    def __getitem__(self, selection: Any) -> Observations:
-        return Observations(*(getattr(self, field.name)[selection] for field in fields(self)))
+    def __getitem__(self, selection: Any) -> Measurements:
+        return Measurements(*(getattr(self, field.name)[selection] for field in fields(self)))
 
     @cached_property
     def positions(self) -> Array:
@@ -65,20 +65,20 @@ class Observations:
                 yield int(number), slice(start, start + count)
 
 
-def station_observations(stations: Stations) -> Observations:
+def station_observations(stations: Stations) -> Measurements:
     """A row for each component that was measured, station by station."""
     value = np.column_stack([stations.east, stations.north, stations.up])
     sigma = np.column_stack([stations.sigma_east, stations.sigma_north, stations.sigma_up])
     station, axis = np.nonzero(np.isfinite(value + sigma))
-    sites = Observations.of(stations.lon, stations.lat, value, value[:, 0], sigma[:, 0], GNSS)[station]
+    sites = Measurements.of(stations.lon, stations.lat, value, value[:, 0], sigma[:, 0], GNSS)[station]
     return replace(
         sites, look=np.eye(3)[axis], value=value[station, axis], variance=sigma[station, axis] ** 2, station=station
     )
 
 
-def reference_observations(lon: float, lat: float) -> Observations:
+def reference_observations(lon: float, lat: float) -> Measurements:
     """No motion at one place, which stands in for GNSS."""
-    pinned = Observations.of(np.full(3, lon), np.full(3, lat), np.eye(3), np.zeros(3), np.zeros(3), REFERENCE)
+    pinned = Measurements.of(np.full(3, lon), np.full(3, lat), np.eye(3), np.zeros(3), np.zeros(3), REFERENCE)
     return replace(pinned, spacing_km=np.full(3, np.inf))
 
 

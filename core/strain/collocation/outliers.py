@@ -13,12 +13,12 @@ from ...base.parallel import parallel_map
 from ...base.progress import Progress
 from .learning import patches
 from .local import LocalSolution, Model
-from .observations import REFERENCE, Observations
+from .observations import REFERENCE, Measurements
 
 OUTLIER_SIGMAS = 3.5
 
 
-def with_outliers(data: Observations, model: Model, progress: Progress, executor: Executor | None) -> Observations:
+def with_outliers(data: Measurements, model: Model, progress: Progress, executor: Executor | None) -> Measurements:
     """The data with their ``outlier_variance`` found anew."""
     data, groups = replace(data, outlier_variance=np.zeros(len(data))), patches(data.positions)
     added = np.zeros(len(data))
@@ -28,7 +28,7 @@ def with_outliers(data: Observations, model: Model, progress: Progress, executor
     return replace(data, outlier_variance=added)
 
 
-def _added_variance(model: Model, data: Observations) -> Array:
+def _added_variance(model: Model, data: Measurements) -> Array:
     """Worst first, because one outlier makes its neighbours look wrong too."""
     system = LocalSolution(data, model).system
     precision, weights, added = (np.array(x, float) for x in (system.precision, system.weights, np.zeros(len(data))))

@@ -16,6 +16,7 @@ from scipy.spatial.distance import cdist
 from ...base.arrays import Array
 from ...geo.geodesy import KM_PER_DEGREE
 from ...geo.grid import Grid
+from ...stats.products import multiply, multiply_lower
 from ..tensor import tensor_on_sphere
 from .draws import DRAWS, simulated_velocity
 from .local import LocalSolution
@@ -24,7 +25,6 @@ from .signal import RandomField
 # The bands of a prediction. Seven are east, north, up, exx, exy, eyy and rotation.
 MEANS, VARIANCES, ERROR_DRAWS = slice(0, 7), slice(7, 14), slice(14, 14 + 3 * DRAWS)
 _CORNERS = list(product((slice(0, -1), slice(1, None)), repeat=2))  # north-west, north-east, south-west, south-east
-_TRIANGLE_STEPS = 5
 _LEARNED = 1.12  # on every sigma, as the sizes are estimates too; set on simulations of a sparse, noisy network
 
 
@@ -49,7 +49,7 @@ class Predictor:
         if noise is not None:
             coefficients = np.random.default_rng(seed).standard_normal((len(system.coefficients), DRAWS))
             signal = np.einsum("nd,ndk->nk", solution.data.look, simulated_velocity(solution.fields, seed))
-            fitted, white_residual = system.fit(signal + noise + system.design @ coefficients)
+            fitted, white_residual = system.fit(signal + noise + multiply(system.design, coefficients))
             self._coefficient_errors, self._white_residual = coefficients - fitted, white_residual.astype(np.float32)
 
     def on(self, grid: Grid) -> Array:
@@ -80,21 +80,15 @@ class Predictor:
         errors = np.zeros((len(lon), 3, 0)) if self.first_pass else simulated_velocity(fields, self.seed)
         used, components = slice(columns.shape[-1]), []
         for axis, covariance in zip(axes, cross_covariances(solution, fields, axes)):
-            explained, design = self._whitened(covariance), columns[:, axis]
+            explained, design = multiply_lower(self._whiten, covariance.T).T, columns[:, axis]
             mean = start[:, axis] + design @ system.coefficients[used] + covariance @ system.weights
-            unresolved = design @ system.coefficient_root[used] - explained @ self._spanned
+            unresolved = multiply(design, system.coefficient_root[used]) - multiply(explained, self._spanned)
             if not self.first_pass:
-                errors[:, axis] += design @ self._coefficient_errors[used] - explained @ self._white_residual
+                errors[:, axis] += multiply(design, self._coefficient_errors[used])
+                errors[:, axis] -= multiply(explained, self._white_residual)
             parts = mean[:, None], explained, unresolved, errors[:, axis]
             components.append(Linear(*(part.reshape(*grid.shape, part.shape[1]) for part in parts)))
         return fields, components
-
-    def _whitened(self, covariance: Array) -> Array:
-        """``covariance @ whiten.T``, skipping most of the zeros. numpy's product lets other threads run."""
-        edges = np.linspace(0, len(self._whiten), _TRIANGLE_STEPS + 1).astype(int)
-        return np.hstack(
-            [covariance[:, :end] @ self._whiten[start:end, :end].T for start, end in zip(edges, edges[1:])]
-        )
 
 
 def cross_covariances(solution: LocalSolution, fields: list[RandomField], axes: range) -> list[Array]:

@@ -25,7 +25,7 @@ OnMap = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
-class Section:
+class FaultSection:
     """``line`` has a few straight pieces. ``drawn`` is the same stretch as mapped; None beyond the mapped ends."""
 
     line: Array
@@ -38,7 +38,7 @@ class Section:
     number: int = 0
 
 
-def cut_sections(traces: Sequence[FaultTrace], on_map: OnMap) -> list[Section]:
+def cut_sections(traces: Sequence[FaultTrace], on_map: OnMap) -> list[FaultSection]:
     """Sections of about 100 km. A trace that ends where the map does is taken to run straight on."""
     if not traces:
         return []
@@ -59,7 +59,7 @@ def cut_sections(traces: Sequence[FaultTrace], on_map: OnMap) -> list[Section]:
     return [replace(section, number=number) for number, section in enumerate(sections)]
 
 
-def signed_distance(sections: Sequence[Section], reach_km: float) -> Callable[[Array, Array], Array]:
+def signed_distance(sections: Sequence[FaultSection], reach_km: float) -> Callable[[Array, Array], Array]:
     """A function that gives km from the nearest mapped trace, positive on its right; infinite beyond ``reach_km``."""
     lines = [_dense_points(section.drawn, reach_km / 30) for section in sections if section.drawn is not None]
     points, right = (np.concatenate(part) for part in zip(*lines))
@@ -84,7 +84,7 @@ def _dense_points(line: Array, step_km: float) -> tuple[Array, Array]:
     return points, np.cross(np.gradient(points, axis=0), points)
 
 
-def _cut(trace: FaultTrace) -> list[Section]:
+def _cut(trace: FaultTrace) -> list[FaultSection]:
     plane = geodesy.LocalPlane.around(*trace.line.T)
     line = Polyline(np.column_stack(plane.from_lonlat(*trace.line.T)) / 1000)
 
@@ -97,7 +97,7 @@ def _cut(trace: FaultTrace) -> list[Section]:
         corners = np.linspace(start, end, max(round((end - start) / _PIECE_KM), 1) + 1)
         drawn = np.union1d([start, end], line.distances[(line.distances > start) & (line.distances < end)])
         middle = geodesy.positions_km(*lonlat(np.array([start + end]) / 2)[0])
-        sections.append(Section(lonlat(corners), lonlat(drawn), middle, 0, trace.name, trace.dip, trace.depth_km))
+        sections.append(FaultSection(lonlat(corners), lonlat(drawn), middle, 0, trace.name, trace.dip, trace.depth_km))
     return sections
 
 

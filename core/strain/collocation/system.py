@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
 from ...base.arrays import Array
+from ...stats.products import multiply, multiply_lower
 
 
 def whitener(covariance: Array) -> Array:
@@ -22,7 +23,7 @@ def whitener(covariance: Array) -> Array:
 class System:
     def __init__(self, whiten: Array, design: Array, values: Array) -> None:
         self.whiten = whiten
-        self.design, self._white_design = design, whiten @ design
+        self.design, self._white_design = design, multiply_lower(whiten, design)
         # QR of [W H; I] gives the factor of the coefficients' precision without squaring its condition number.
         orthogonal, self._root = np.linalg.qr(np.vstack([self._white_design, np.eye(design.shape[1])]))
         self.spanned = orthogonal[: len(values)]  # what the coefficients take from whitened data
@@ -34,9 +35,9 @@ class System:
 
     def fit(self, values: Array) -> tuple[Array, Array]:
         """The coefficients for values, or for each column of them, and the whitened values that they leave."""
-        white_values = self.whiten @ values
-        coefficients = solve_triangular(self._root, self.spanned.T @ white_values)
-        return coefficients, white_values - self._white_design @ coefficients
+        white_values = multiply_lower(self.whiten, values)
+        coefficients = solve_triangular(self._root, multiply(self.spanned.T, white_values))
+        return coefficients, white_values - multiply(self._white_design, coefficients)
 
     @cached_property
     def coefficient_root(self) -> Array:
@@ -46,12 +47,12 @@ class System:
     @cached_property
     def precision(self) -> Array:
         """The inverse of K + H H'."""
-        taken = self.whiten.T @ self.spanned
-        return self.whiten.T @ self.whiten - taken @ taken.T
+        taken, upper = multiply(self.whiten.T, self.spanned), lapack.dlauum(self.whiten.T)[0]  # the triangle of W' W
+        return upper + np.triu(upper, 1).T - multiply(taken, taken.T)
 
     def left_out(self, rows: Array) -> tuple[Array, Array]:
         """By how much some values exceed their prediction from all the others, and the variance of that."""
         columns = self.whiten[:, rows]
-        taken = self.spanned.T @ columns
+        taken = multiply(self.spanned.T, columns)
         covariance = np.linalg.inv(columns.T @ columns - taken.T @ taken)
         return covariance @ self.weights[rows], np.diag(covariance)

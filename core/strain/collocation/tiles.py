@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...geo.grid import Grid, Window
-from .observations import Observations
+from .observations import Measurements
 
 ONE_TILE = 2600  # observations that are solved exactly
 _IN_CORE, _IN_TILE = 600, 2000
@@ -45,7 +45,7 @@ class Tile:
         return np.hypot(down, across)
 
 
-def make_tiles(grid: Grid, covered: Array, data: Observations) -> list[Tile]:
+def make_tiles(grid: Grid, covered: Array, data: Measurements) -> list[Tile]:
     if len(data) <= ONE_TILE:
         return [Tile(grid.window, 0, np.arange(len(data)))]
     row, column = grid.locate(data.lon, data.lat)
