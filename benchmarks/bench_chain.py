@@ -14,21 +14,19 @@ from qtectonics.core.base.parallel import parallel_map
 from qtectonics.core.geo.look import look_from_heading
 from qtectonics.core.io.rasters import open_raster, write_raster
 
-FRAME_DEGREES, SPACING_DEGREES = 3.0, 2.0
-
 
 def east_velocity(lat):
     return 20 / np.pi * np.arctan((lat - 33) * 111 / 15)
 
 
-def write_frame(folder, west, north, heading, side, seed):
+def write_frame(folder, west, north, heading, side, seed, degrees):
     """As LiCSBAS writes it: six compressed GeoTIFFs, with the data on a slanted part of the grid."""
-    rng, step = np.random.default_rng(seed), FRAME_DEGREES / side
+    rng, step = np.random.default_rng(seed), degrees / side
     y, x = np.ogrid[0.5 : -0.5 : side * 1j, -0.5 : 0.5 : side * 1j]
     across = (x + 0.2 * y * (1 if heading > -90 else -1)).astype("f4")
     blank = np.where((np.abs(across) < 0.4) & (np.abs(y) < 0.42), np.float32(0), np.float32("nan"))
     look = look_from_heading(38 + 18 * across * (1 if heading > -90 else -1), np.float32(heading))
-    velocity = look[0] * east_velocity(north + (y - 0.5) * FRAME_DEGREES) + rng.normal(0, 3) * (1 + x - y)
+    velocity = look[0] * east_velocity(north + (y - 0.5) * degrees) + rng.normal(0, 3) * (1 + x - y)
     velocity += rng.standard_normal((side, side), "f4")
     bands = {"vel": velocity, "vstd": 0.8 + 0.4 * rng.random((side, side), "f4"), **dict(zip("ENU", look))}
     folder.mkdir(parents=True)
@@ -43,7 +41,7 @@ def write_frame(folder, west, north, heading, side, seed):
         del file
 
 
-def generate(folder, count, side, stations=None):
+def generate(folder, count, side, stations=None, degrees=3.0, spacing=2.0):
     """Tracks of both looks side by side, on grids that do not align, and by default about 30 stations a frame."""
     per_track = math.ceil(math.sqrt(count / 2))
     jobs = []
@@ -51,13 +49,13 @@ def generate(folder, count, side, stations=None):
         track, place = divmod(number // 2, per_track)
         name = f"{2 * track + number % 2:03d}{'AD'[number % 2]}_{place:05d}_000000"
         corner = (
-            95 + SPACING_DEGREES * track + 3e-4 * number,
-            30 + FRAME_DEGREES + SPACING_DEGREES * place + 2e-4 * number,
+            95 + spacing * track + 3e-4 * number,
+            30 + degrees + spacing * place + 2e-4 * number,
         )
-        jobs.append((folder / "source" / name, *corner, (-12, -168)[number % 2], side, number))
+        jobs.append((folder / "source" / name, *corner, (-12, -168)[number % 2], side, number, degrees))
     list(parallel_map(lambda job: write_frame(*job), jobs))
     lon, lat = np.random.default_rng(0).uniform(
-        0, SPACING_DEGREES * per_track + 1, (2, stations or 5 * (2 * per_track + 1) ** 2)
+        0, spacing * per_track + 1, (2, stations or 5 * (2 * per_track + 1) ** 2)
     ) + [[95], [30]]
     table = np.column_stack([lon, lat, east_velocity(lat), 0 * lon, 0 * lon + 0.3, 0 * lon + 0.3])
     np.savetxt(folder / "gnss.txt", table, "%.4f", header="lon lat ve vn se sn")

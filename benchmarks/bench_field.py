@@ -11,7 +11,11 @@ from headless import qgis_process, start_qgis
 from qtectonics.core.base.arrays import rms
 from qtectonics.core.io.rasters import open_raster
 
-CASES = {"study": (23, 3000, 1000), "small": (23, 700, 500), "continent": (230, 700, 5000)}  # frames, side, stations
+CASES = {  # frames, pixels a side, stations, and a frame's size and spacing in degrees
+    "study": (23, 3000, 1000, 3.0, 2.0),
+    "tenth": (23, 500, 500, 2.0, 1.6),
+    "continent": (230, 500, 5000, 2.0, 1.6),
+}
 
 
 def imported(folder):
@@ -44,8 +48,8 @@ def describe_misses(folder):
 def main(*names):
     with scratch() as parent:
         for name in names or CASES:
-            (count, side, stations), folder = CASES[name], parent / name
-            generate(folder, count, side, stations)
+            (count, side, stations, *layout), folder = CASES[name], parent / name
+            generate(folder, count, side, stations, *layout)
             frames = measure(imported, folder).result
             show(
                 f"{count} frames of {side**2 / 1e6:g} million pixels, {stations:,} stations",
