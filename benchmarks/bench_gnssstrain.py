@@ -11,9 +11,8 @@ from harness import measure, measure_command, scratch, show
 from qtectonics.core.geo.grid import Grid
 from qtectonics.core.io.gnss import read_gnss
 from qtectonics.core.io.rasters import write_raster
-from qtectonics.core.strain.gnss_strain import strain_map
+from qtectonics.core.strain.gnss_strain import gnss_strain
 from qtectonics.core.strain.network import StationNetwork
-from qtectonics.core.strain.visr import Visr
 
 STATIONS, BOUNDS, CELL_KM = 3000, (95, 30, 110, 40), 3.9
 
@@ -30,7 +29,7 @@ def write_stations(path):
 
 def ours(stations, output):
     network = StationNetwork(read_gnss(stations))
-    strain = strain_map(network, Visr(network).strain, CELL_KM, BOUNDS)
+    strain = gnss_strain(network, CELL_KM, bounds=BOUNDS)
     write_raster(output, strain)
     return int(np.isfinite(strain.band("exx")).sum())
 
@@ -41,7 +40,7 @@ def main():
     with scratch() as folder:
         write_stations(folder / "stations.txt")
         measured = measure(ours, folder / "stations.txt", folder / "strain.tif")
-        show(f"gnssstrain (VISR), {measured.result:,} cells solved", measured)
+        show(f"gnssstrain, {measured.result:,} cells solved", measured)
         if not shutil.which("gmt"):
             print("  gmt is not installed (apt install gmt), so there is no comparison")
             return
