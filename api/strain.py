@@ -155,8 +155,8 @@ def gnss_strain(
     --------
     >>> import numpy as np
     >>> strain = qt.gnss_strain(qt.example("velocity")["gnss"])
-    >>> round(float(np.nanmax(strain.band("max_shear"))), -2)  # nanostrain/yr; the true, narrow peak is 160
-    100.0
+    >>> round(float(np.nanmax(strain.band("max_shear"))) / 20) * 20  # nanostrain/yr; the true peak is 160
+    160
     """
     network = StationNetwork(as_stations(gnss), max_distance_km)
     lines = [] if barriers is None else sum(as_layer(barriers).lines(), [])

@@ -138,7 +138,16 @@ class Writer:
 
     def close(self) -> None:
         with failures_raised():
-            self._file = None
+            try:
+                _close(self._file)
+            finally:
+                self._file = None
+
+
+def _close(dataset: Any) -> None:
+    """Closing writes too. From GDAL 3.8 a failure is reported only if that is asked for, not left to Python."""
+    if hasattr(dataset, "Close"):
+        dataset.Close()
 
 
 def add_overviews(path: str, factors: Sequence[int]) -> None:
@@ -150,4 +159,14 @@ def add_overviews(path: str, factors: Sequence[int]) -> None:
             band = dataset.GetRasterBand(number)
             gdal.RegenerateOverviews(band, [band.GetOverview(i) for i in range(band.GetOverviewCount())], "NEAREST")
             band.FlushCache()
-        del band, dataset  # closing writes too
+        del band
+        _close(dataset)
+        del dataset
+        # Some versions report no failure of the last buffered write, so the overviews written last are read back.
+        dataset = _open_for_one_read(path)
+        last = dataset.GetRasterBand(dataset.RasterCount)
+        try:
+            for level in range(len(factors)):
+                _checked(_checked(last.GetOverview(level)).ReadRaster())
+        finally:
+            del last, dataset
