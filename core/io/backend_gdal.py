@@ -138,16 +138,7 @@ class Writer:
 
     def close(self) -> None:
         with failures_raised():
-            try:
-                _close(self._file)
-            finally:
-                self._file = None
-
-
-def _close(dataset: Any) -> None:
-    """Closing writes too. From GDAL 3.8 a failure is reported only if that is asked for, not left to Python."""
-    if hasattr(dataset, "Close"):
-        dataset.Close()
+            self._file = None
 
 
 def add_overviews(path: str, factors: Sequence[int]) -> None:
@@ -159,9 +150,7 @@ def add_overviews(path: str, factors: Sequence[int]) -> None:
             band = dataset.GetRasterBand(number)
             gdal.RegenerateOverviews(band, [band.GetOverview(i) for i in range(band.GetOverviewCount())], "NEAREST")
             band.FlushCache()
-        del band
-        _close(dataset)
-        del dataset
+        del band, dataset  # closing writes too
         # Some versions report no failure of the last buffered write, so the overviews written last are read back.
         dataset = _open_for_one_read(path)
         last = dataset.GetRasterBand(dataset.RasterCount)
