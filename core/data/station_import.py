@@ -141,15 +141,17 @@ def merge_repeats(stations: Stations, progress: Progress = SILENT) -> Stations:
     """One row for each name and place."""
     name_index = np.unique(stations.site, return_inverse=True)[1]
     places = geodesy.positions_km(stations.lon, stations.lat)
-    pairs = cKDTree(np.column_stack([places, 10 * SAME_SITE_KM * name_index])).query_pairs(
-        SAME_SITE_KM, output_type="ndarray"
-    )
-    links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(stations),) * 2)
-    count, groups = connected_components(links, directed=False)
+    count, groups = nearby_groups(np.column_stack([places, 10 * SAME_SITE_KM * name_index]), SAME_SITE_KM)
     if count == len(stations):
         return stations
     progress.info(f"{len(stations)} rows were merged into {count} sites.")
     return average_groups(stations, groups)
+
+
+def nearby_groups(points: Array, distance: float) -> tuple[int, Array]:
+    """How many groups the points form, and each one's group. Points within ``distance`` of each other share one."""
+    pairs = cKDTree(points).query_pairs(distance, output_type="ndarray")
+    return connected_components(coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(points),) * 2), directed=False)
 
 
 def average_groups(stations: Stations, groups: Array) -> Stations:

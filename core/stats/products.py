@@ -1,7 +1,7 @@
 """Products of large matrices, at full speed inside QGIS too.
 
-On Linux, QGIS loads GSL, whose plain loops then stand in for the BLAS behind numpy's ``@``, at a twentieth of the
-speed. scipy calls the BLAS by other names, which GSL does not have.
+On Linux, QGIS loads GSL, whose slow loops then stand in for the BLAS behind numpy's ``@``.
+scipy calls the BLAS by other names, which GSL does not have.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -68,12 +68,13 @@ def gnss_strain(
             progress.warn(f"With so few stations the weight threshold was lowered to {visr.threshold:g}.")
         estimator = visr.strain
     own = strain_map(network, estimator, cell_km, bounds, progress.part(0, 0.2))
-    options: dict[str, Any] = {
-        "bounds": own.grid.bounds,
-        "reach_km": network.reach_km,
-        "progress": progress.part(0.2, 1),
-    }
-    collocated = velocity_field(stations=network.stations, cell_km=cell_km, **options).strain
+    collocated = velocity_field(
+        stations=network.stations,
+        cell_km=cell_km,
+        bounds=own.grid.bounds,
+        reach_km=network.reach_km,
+        progress=progress.part(0.2, 1),
+    ).strain
     return _collocated_on(own, collocated) if method == "auto" else _with_smoothing_loss(own, collocated)
 
 

@@ -5,12 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from ..base.progress import SILENT, Progress
-from ..data.station_import import average_groups
+from ..data.station_import import average_groups, nearby_groups
 from ..data.stations import Stations
 from ..geo import geodesy
 
@@ -22,11 +19,9 @@ def distinct_sites(stations: Stations, distance_km: float = SAME_PLACE_KM, progr
     """One station for each place, whatever the names: copies are dropped, and rows that differ are averaged."""
     if len(stations) < 2:
         return stations
-    pairs = cKDTree(geodesy.positions_km(stations.lon, stations.lat)).query_pairs(distance_km, output_type="ndarray")
-    if not len(pairs):
+    count, place = nearby_groups(geodesy.positions_km(stations.lon, stations.lat), distance_km)
+    if count == len(stations):
         return stations
-    links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(stations),) * 2)
-    count, place = connected_components(links, directed=False)
     progress.info(f"{len(stations)} stations stand at {count} places, and each place counts once.")
     values = np.column_stack([place, *(column for name, column in stations.columns().items() if name != "site")])
     originals = np.sort(np.unique(np.nan_to_num(values), axis=0, return_index=True)[1])

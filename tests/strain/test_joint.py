@@ -73,4 +73,4 @@ def test_anatolia_beats_the_per_track_chain_at_independent_sites(data):
         len(chain["site"]),
         len(joint["site"]),
     )
-    assert rms(joint["diff_ve"]) < rms(chain["diff_ve"]) < 3.5
+    assert rms(joint["diff_ve"]) < rms(chain["diff_ve"]) <= 3.4

@@ -1,7 +1,7 @@
 """Learning the sizes by marginal likelihood.
 
-Steps use the average information matrix (Gilmour et al. 1995), and so need a third as many as L-BFGS. Many
-observations are cut into patches, whose likelihoods are multiplied.
+Steps use the average information matrix (Gilmour et al. 1995). Many observations are cut into patches,
+whose likelihoods are multiplied.
 """
 
 from __future__ import annotations
@@ -39,9 +39,9 @@ class Score(NamedTuple):
     information: Array
 
 
-def patches(positions: Array, largest: int = _PATCH) -> list[Array]:
+def patches(positions: Array) -> list[Array]:
     """The rows of compact groups of about equal size."""
-    count = 1 if len(positions) <= _ONE_PATCH else -(-len(positions) // largest)
+    count = 1 if len(positions) <= _ONE_PATCH else -(-len(positions) // _PATCH)
 
     def split(rows: Array, parts: int) -> list[Array]:
         if parts == 1:
